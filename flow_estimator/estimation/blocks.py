@@ -182,7 +182,8 @@ def _climb_rates(time: Floats, height: Floats, at: Floats) -> Floats:
     known = np.isfinite(height)
     time, height = time[known], height[known]
     apart = time - at[:, None]
-    reach = np.maximum(np.gradient(at) / 2 if len(at) > 1 else np.ptp(time), np.diff(time).mean())
+    spacing = np.gradient(at) / 2 if len(at) > 1 else np.array([np.ptp(time)])
+    reach = np.maximum(spacing, np.diff(time).mean())
     weights = np.exp(-0.5 * (apart / reach[:, None]) ** 2) + 1e-12
     apart -= ((weights * apart).sum(axis=1) / weights.sum(axis=1))[:, None]
     kernel = weights * apart / (weights * apart**2).sum(axis=1)[:, None]

@@ -96,3 +96,10 @@ def test_a_spiral_through_shear_is_followed_without_lag(vehicle):
     lap = hull.speed * math.sin(math.radians(8)) * 360 / hull.turn_rate_deg  # m of height
     behind = np.mean([(truth(f.time) - f.vector) / shear for f in flows[len(flows) // 2 :]])
     assert abs(behind) < lap / 4  # each lap's own estimate would be a whole lap behind
+
+
+@pytest.mark.parametrize("seconds", [1, 3, 8, 20])
+def test_a_height_with_no_climb_rate_is_taken_however_short_the_last_leg(seconds):
+    samples = fly(straight(30), turn(200), straight(40 + seconds), instruments=HEIGHTS)
+    flows, _ = published(sample._replace(vel_up=math.nan, pitch=math.nan) for sample in samples)
+    assert holds(flows[-1])
