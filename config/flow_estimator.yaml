@@ -143,6 +143,11 @@
       window_deg: 60.0
 
     vehicle:
+      # A marine vehicle never takes off, and a multirotor's wind comes from its tilt. auto takes
+      # the type from an autopilot's log, or else goes by how the vehicle moves.
+      # One of auto, marine, fixed_wing, multirotor.
+      type: "auto"
+
       # Set where the autopilot holds speed over the ground, not through the flow.
       holds_ground_speed: false
 

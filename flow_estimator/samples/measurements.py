@@ -76,7 +76,14 @@ class Reset(NamedTuple):
     time: float
 
 
-Measurement = Sample | Velocity | Attitude | RelativeSpeed | Reset
+class VehicleType(NamedTuple):
+    """What an autopilot says that the vehicle is, from now on: a value of `vehicle.type`."""
+
+    time: float
+    type: str
+
+
+Measurement = Sample | Velocity | Attitude | RelativeSpeed | Reset | VehicleType
 
 
 def joined(velocity: Velocity, attitude: Attitude) -> Sample:

@@ -15,6 +15,7 @@ from flow_estimator.samples.measurements import (
     RelativeSpeed,
     Reset,
     Sample,
+    VehicleType,
     Velocity,
     joined,
 )
@@ -42,6 +43,7 @@ class Pairer:
         self._unpaired_run = 0
         self.restarts = 0
         self.has_velocity = False
+        self.vehicle_type = "auto"  # as the input last gave it
 
     def add(self, measurement: Measurement) -> Sequence[Sample]:
         samples: Sequence[Sample]
@@ -54,6 +56,9 @@ class Pairer:
         elif isinstance(measurement, Reset):
             self._attitudes.clear()
             self._restart()
+            return ()
+        elif isinstance(measurement, VehicleType):
+            self.vehicle_type = measurement.type
             return ()
         else:
             self._notices.event(

@@ -96,6 +96,12 @@ class QuadraticSettings:
 
 @dataclass(frozen=True)
 class VehicleSettings:
+    type: str = setting(
+        "auto",
+        "A marine vehicle never takes off, and a multirotor's wind comes from its tilt. auto "
+        "takes the type from an autopilot's log, or else goes by how the vehicle moves.",
+        choices=("auto", "marine", "fixed_wing", "multirotor"),
+    )
     holds_ground_speed: bool = setting(
         False, "Set where the autopilot holds speed over the ground, not through the flow."
     )
