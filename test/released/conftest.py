@@ -1,6 +1,6 @@
-"""The guard of what is released. Commit 055ba62 wrote all of `files/`, which is never edited.
+"""The guard of what is released. Each release wrote one folder of files, which is never edited.
 
-`interface.json` lists that commit's names, and its bags are simulated. More keys, parameters and
+`interface.json` lists that release's names, and its logs are simulated. More keys, parameters and
 columns at the end may come, and estimates may change. Nothing that is there may go.
 """
 
@@ -11,17 +11,26 @@ from pathlib import Path
 
 import pytest
 
-FILES = Path(__file__).with_name("files")
+HERE = Path(__file__).parent
+RELEASES = {"055ba62": HERE / "files", "4720cca": HERE / "files_4720cca"}
 
 
 @pytest.fixture(scope="session")
-def released(tmp_path_factory):
-    """A copy of the files, with the bags unpacked."""
-    folder = shutil.copytree(FILES, tmp_path_factory.mktemp("released") / "files")
-    subprocess.run(["tar", "-xf", "bags.tar.xz"], cwd=folder, check=True)
-    return folder
+def releases(tmp_path_factory):
+    """A copy of each release's files, with the bags unpacked."""
+    copies = tmp_path_factory.mktemp("released")
+    for name, folder in RELEASES.items():
+        shutil.copytree(folder, copies / name)
+        subprocess.run(["tar", "-xf", "bags.tar.xz"], cwd=copies / name, check=True)
+    return {name: copies / name for name in RELEASES}
 
 
-@pytest.fixture(scope="session")
-def interface():
-    return json.loads((FILES / "interface.json").read_text())
+@pytest.fixture(params=RELEASES)
+def released(request, releases):
+    """Runs a test once for each release. `parametrize(..., indirect=True)` picks some."""
+    return releases[request.param]
+
+
+@pytest.fixture
+def interface(released):
+    return json.loads((released / "interface.json").read_text())

@@ -16,8 +16,8 @@ from flow_estimator.logs.bag.files import find, open_storage
 from flow_estimator.settings import Settings, declaration_of, parameter_file
 
 FLOW = 0.3 - 0.4j
-CONFIG = Path(__file__).with_name("files") / "config"
-PRESETS = sorted({file.stem for file in CONFIG.iterdir()} - {"flow_estimator"})
+# Later releases added nothing that these tests use.
+FIRST_RELEASE = pytest.mark.parametrize("released", ["055ba62"], indirect=True)
 
 
 @pytest.fixture
@@ -99,11 +99,13 @@ def test_the_default_file_and_a_calibration_load_whole(released, interface):
     assert parameter_file.load(calibration) == stored
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-def test_a_preset_reads_its_drivers_bag_and_is_still_shipped(run, preset):
-    text = run(f"replay old/{preset} --params old/config/{preset}.yaml --format json")
-    assert first_flow(text) == pytest.approx(FLOW, abs=0.1)
-    assert (Path(__file__).parents[2] / "config" / f"{preset}.yaml").is_file()
+def test_each_preset_reads_its_drivers_bag_and_is_still_shipped(run):
+    presets = {file.stem for file in Path("old/config").iterdir()} - {"flow_estimator"}
+    assert len(presets) >= 9
+    for preset in sorted(presets):
+        text = run(f"replay old/{preset} --params old/config/{preset}.yaml --format json")
+        assert first_flow(text) == pytest.approx(FLOW, abs=0.1), preset
+        assert (Path(__file__).parents[2] / "config" / f"{preset}.yaml").is_file()
 
 
 def test_replay_takes_its_flags_and_stored_parameter_files(run):
@@ -116,6 +118,7 @@ def test_replay_takes_its_flags_and_stored_parameter_files(run):
     assert names_in("old/calibration.yaml") <= names_in("new.yaml")
 
 
+@FIRST_RELEASE
 def test_the_report_takes_a_stored_reference(run):
     run(
         "replay old/dvl_ahrs --params old/config/dvl_ahrs.yaml --format table"
@@ -151,8 +154,13 @@ def test_a_stored_output_bag_opens_whole(released, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options",
-    ["--mission turns --flow 0.3 -0.4 --speed 1.5", "--mission sea-trial --hours 0.5"],
+    ("released", "options"),
+    [
+        ("055ba62", "--mission turns --flow 0.3 -0.4 --speed 1.5"),
+        ("055ba62", "--mission sea-trial --hours 0.5"),
+        ("4720cca", "--mission turns --speed-sensor 1.05"),
+    ],
+    indirect=["released"],
 )
 def test_simulate_takes_its_flags_and_keeps_its_columns(run, options):
     run(f"simulate turns.csv {options} --rate 1 --seed 3 --truth truth.csv")
@@ -161,6 +169,13 @@ def test_simulate_takes_its_flags_and_keeps_its_columns(run, options):
         assert header(Path(name).read_text())[: len(old)] == old
 
 
+@pytest.mark.parametrize("released", ["4720cca"], indirect=True)
+def test_simulate_takes_a_height_and_a_shear(run):
+    run("simulate layers.csv --mission layers --height 20 --shear 0.01 0 --rate 1")
+    assert "altitude_m" in header(Path("layers.csv").read_text())
+
+
+@FIRST_RELEASE
 def test_study_takes_its_flags(run):
     text = run(
         "study --noises 0.05 --arcs 360 --trials 10 --samples 50 --seed 1 --window 50"
@@ -170,5 +185,6 @@ def test_study_takes_its_flags(run):
     assert "<svg" in Path("study.svg").read_text("utf-8")
 
 
+@FIRST_RELEASE
 def test_the_version_is_printed(run):
     assert run("--version").startswith("flow-estimator ")

@@ -1,8 +1,14 @@
 """The node on released parameter files, fed by `play` and heard by the released planner."""
 
+import json
+import time
+
 import pytest
 from support.dds import Process, ros_arguments
-from support.rig import Rig
+from support.rig import FLOW, Rig, flow_of
+
+from flow_estimator.ros import saved_state
+from flow_estimator.settings import Settings
 
 
 def test_a_released_setup_finds_every_topic_service_and_diagnostic(released, interface):
@@ -33,3 +39,26 @@ def test_a_released_setup_finds_every_topic_service_and_diagnostic(released, int
                 assert expected[kind].items() <= found.items()
             for topic in expected["publishers"].keys() - {"/diagnostics"}:
                 rig.messages(topic.removeprefix("flow_estimator/"))
+
+
+@pytest.mark.parametrize("released", ["4720cca"], indirect=True)
+def test_a_stored_state_file_opens_whole(released, tmp_path):
+    """Only its date is changed, since the flow ages from then by this machine's clock."""
+    stored = json.loads((released / "state.json").read_text())
+    path = tmp_path / "state.json"
+    path.write_text(json.dumps(stored | {"saved_at": time.time()}))
+    with Rig({"state_file": path}) as rig:
+        assert flow_of(rig.messages("flow")[0]) == pytest.approx(FLOW, abs=0.02)
+        samples = rig.messages("flow_samples", len(stored["samples"]))
+        for sent, saved in zip(samples, stored["samples"], strict=True):
+            place, flow = sent.pose.pose.position, saved["flow"]
+            assert [place.x, place.y, place.z] == pytest.approx(list(saved["position"].values()))
+            assert flow_of(sent) == pytest.approx(complex(flow["east"], flow["north"]))
+        assert "warning.state_set_aside" not in rig.status()
+
+
+@pytest.mark.parametrize("released", ["4720cca"], indirect=True)
+def test_a_stored_state_file_keeps_its_calibration(released):
+    text = (released / "state.json").read_text()
+    stored = json.loads(text)["calibration"]
+    assert stored.items() <= saved_state.loads(text, Settings()).calibration.items()

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import json
 import pkgutil
 import re
 import runpy
@@ -12,6 +13,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PUBLIC = ("flow_estimator", "flow_estimator.planning", "flow_estimator.ros")
+SINCE_4720CCA = pytest.mark.parametrize("released", ["4720cca"], indirect=True)
 
 
 def spelled(argument):
@@ -51,6 +53,31 @@ def test_the_planning_example_prints_what_its_comments_say(released, capsys):
     can_hold, *numbers = capsys.readouterr().out.split()
     assert can_hold == "True"
     assert list(map(float, numbers)) == pytest.approx([342.5, 340, 360, 17.5, 315, 533], rel=0.01)
+
+
+@SINCE_4720CCA
+def test_the_flow_map_example_prints_what_its_comments_say(released, capsys):
+    runpy.run_path(str(released / "flow_map_example.py"))
+    north, _, error, far_error, can_hold, low, high = capsys.readouterr().out.split()
+    assert float(north) == pytest.approx(0.15, abs=0.03)
+    assert 0.0 < float(error) < 0.2 < float(far_error)
+    assert can_hold == "True"
+    assert [int(low), int(high)] == pytest.approx([527, 653], rel=0.2)
+
+
+@SINCE_4720CCA
+def test_the_drivers_loop_finds_the_flow(released, capsys):
+    runpy.run_path(str(released / "architecture_example.py"))
+    assert capsys.readouterr().out == "0.3-0.4j\n"
+
+
+@SINCE_4720CCA
+def test_a_flow_map_takes_the_maneuvers_of_a_stored_result(released):
+    chart = import_module("flow_estimator.planning").FlowMap()
+    for maneuver in json.loads((released / "replay.json").read_text())["maneuvers"]:
+        chart.add(maneuver, vehicle="boat")
+    assert len(chart) == 4
+    assert chart.at(200, -150).vector == pytest.approx(0.3 - 0.4j, abs=0.05)
 
 
 def test_every_executable_and_launch_argument_is_still_declared(interface):

@@ -1,0 +1,154 @@
+"""A planner to copy: it goes straight to a goal, or by a dog-leg where the flow makes that quicker.
+
+A straight leg is dead-reckoned on `~/flow`, and planned again only when that rules out the plan's
+flow or the time is up. A dog-leg is steered by the flow map. The odometry's pose and the goal are
+east-north-up.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+import sys
+
+from geometry_msgs.msg import PoseStamped, TwistWithCovarianceStamped
+from nav_msgs.msg import Odometry, Path
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.time import Time
+from std_msgs.msg import Bool, Float64
+
+from flow_estimator.planning import Flow, FlowMap, PlanningError, Route, as_flow, hold_course
+from flow_estimator.ros import run
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+HISTORY = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+ON_HEADING = math.radians(2.0)
+STEER_PERIOD = 10.0  # s, on a dog-leg
+
+
+class ExamplePlanner(Node):
+    def __init__(self) -> None:
+        super().__init__("example_planner")
+        self.speed = self.declare_parameter("speed", 1.5).value  # m/s through the flow
+        self.max_error = self.declare_parameter("max_flow_error", 0.1).value  # m/s, RMS
+        self.detour = self.declare_parameter("detour", 0.25).value  # over the distance to go
+        self.goal = complex(*self.declare_parameter("goal", [math.nan, math.nan]).value)
+        self.goal_frame = ""  # empty stands for the odometry's
+        self.flow: Flow | None = None  # None while it is missing or too uncertain
+        self.chart = FlowMap()
+        self.route: list[complex] = []  # the waypoints ahead; empty until a route is chosen
+        self.by_map = False
+        self.steered_for = 0j  # ~/flow when the plan was made
+        self.planned_at = self.good_until = 0.0  # s, on the odometry's clock
+
+        self.heading_out = self.create_publisher(Float64, "cmd_heading_deg", LATCHED)
+        self.orbit_out = self.create_publisher(Bool, "cmd_orbit", LATCHED)
+        self.path_out = self.create_publisher(Path, "plan", LATCHED)
+        self.create_subscription(
+            TwistWithCovarianceStamped, "flow_estimator/flow", self.on_flow, LATCHED
+        )
+        self.create_subscription(Odometry, "flow_estimator/flow_samples", self.on_sample, HISTORY)
+        self.create_subscription(PoseStamped, "goal_pose", self.on_goal, 1)
+        self.create_subscription(Odometry, "odom", self.on_odometry, NEWEST)
+        self.orbit_out.publish(Bool(data=True))
+
+    def on_flow(self, message: TwistWithCovarianceStamped) -> None:
+        try:
+            flow = as_flow(message)
+        except PlanningError as error:
+            self.get_logger().warning(str(error), throttle_duration_sec=10.0)
+            return
+        if not self.flow or not flow.holds(self.steered_for):
+            self.good_until = 0.0
+        self.flow = flow if math.sqrt(flow.covariance.trace()) <= self.max_error else None
+        self.orbit_out.publish(Bool(data=self.flow is None))
+
+    def on_sample(self, message: Odometry) -> None:
+        try:
+            self.chart.add(message)
+            self.route, self.good_until = [], 0.0
+        except PlanningError as error:
+            self.get_logger().warning(str(error), throttle_duration_sec=10.0)
+
+    def on_goal(self, message: PoseStamped) -> None:
+        self.goal = complex(message.pose.position.x, message.pose.position.y)
+        self.goal_frame = message.header.frame_id
+        self.route, self.good_until = [], 0.0
+
+    def on_odometry(self, message: Odometry) -> None:
+        now = Time.from_msg(message.header.stamp).nanoseconds * 1e-9
+        if self.flow and cmath.isfinite(self.goal) and not self.planned_at <= now < self.good_until:
+            self.planned_at, self.good_until = now, now + 1.0
+            try:
+                self.plan(self.flow, message)
+            except PlanningError as error:
+                self.get_logger().warning(str(error), throttle_duration_sec=10.0)
+                self.path_out.publish(Path(header=message.header))
+
+    def predict(self, waypoints: list[complex]) -> Route:
+        points = [(point.real, point.imag) for point in waypoints]
+        return self.chart.route(points, speed=self.speed, time=self.planned_at)
+
+    def choose(self, here: complex) -> list[complex]:
+        """The route that is quicker at the slow end of its interval, so an unknown flow loses."""
+        straight = [self.goal]
+        if len(self.chart) < 2 or not self.detour:
+            return straight
+        middle, aside = (here + self.goal) / 2, 1j * self.detour * (self.goal - here)
+        routes = [straight, [middle + aside, self.goal], [middle - aside, self.goal]]
+        return min(routes, key=lambda route: self.predict([here, *route]).duration.high)
+
+    def plan(self, flow: Flow, odometry: Odometry) -> None:
+        header, pose = odometry.header, odometry.pose.pose
+        if self.goal_frame not in ("", header.frame_id):
+            raise PlanningError(f"the goal is in {self.goal_frame!r}, not in {header.frame_id!r}")
+        here = complex(pose.position.x, pose.position.y)
+        if not self.route:
+            self.route = self.choose(here)
+            self.by_map = len(self.route) > 1
+        if len(self.route) > 1 and abs(self.route[0] - here) < 2 * STEER_PERIOD * self.speed:
+            del self.route[0]
+        self.steered_for = flow.vector
+        if self.by_map:
+            flow = self.chart.at(here.real, here.imag, time=self.planned_at)
+        distance, course = cmath.polar(self.route[0] - here)
+        leg = hold_course(flow, speed=self.speed, course=course, distance=distance)
+        if math.isinf(leg.duration.high):
+            raise PlanningError(f"the chance of holding the course is only {leg.chance:.0%}")
+        arrivals = self.predict([here, *self.route]).arrivals if self.by_map else [leg.duration]
+        if math.isinf(arrivals[-1].value):
+            self.route = []
+            raise PlanningError("the route can no longer be held")
+
+        poses = [PoseStamped(header=header, pose=pose)]
+        for point, arrival in zip(self.route, arrivals, strict=True):
+            poses.append(end := PoseStamped())
+            end.header.frame_id = header.frame_id
+            end.header.stamp = Time(seconds=self.planned_at + arrival.value).to_msg()
+            end.pose.position.x, end.pose.position.y = point.real, point.imag
+            end.pose.orientation.z = math.sin(leg.heading.value / 2)
+            end.pose.orientation.w = math.cos(leg.heading.value / 2)
+        self.heading_out.publish(Float64(data=leg.heading_deg))
+        self.path_out.publish(Path(header=header, poses=poses))
+
+        # Turning on to the heading moves the vehicle, so the leg starts only once it is there.
+        q = pose.orientation
+        yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y**2 + q.z**2))
+        if self.by_map:
+            self.good_until = self.planned_at + STEER_PERIOD
+        elif abs(math.remainder(leg.heading.value - yaw, math.tau)) < ON_HEADING:
+            self.good_until = self.planned_at + leg.duration.value
+            self.get_logger().info(
+                f"steer {leg.heading_deg:.1f} deg for {distance:.0f} m: "
+                f"{leg.duration.low:.0f} to {leg.duration.high:.0f} s"
+            )
+
+
+def main() -> int:
+    return run(ExamplePlanner)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
