@@ -18,7 +18,7 @@ from flow_estimator.replay.thinning import Thinned
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Measurement, Sample
 from flow_estimator.settings import Settings, Value
-from flow_estimator.tracking.records import Estimate, Flow, Rejection
+from flow_estimator.tracking.records import DragCurve, Estimate, Flow, Rejection
 
 # A picture shows little of an early look that is closer to the last than this part of the log.
 _DRAWN_LOOKS = 60
@@ -35,6 +35,8 @@ class ReplayResult:
     track: Samples | None = None  # with `keep_detail`: the whole log, thinned
     flow: Flow | None = None  # ~/flow at the end of the log
     published: Sequence[Flow] = ()  # with `keep_detail`: ~/flow over time, thinned
+    smoothed: Sequence[Flow] = ()  # with `keep_detail`: the best estimate in hindsight, thinned
+    drag: DragCurve | None = None  # with `keep_detail`, for a multirotor
 
 
 def replay(

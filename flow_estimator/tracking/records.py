@@ -116,6 +116,16 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class DragCurve:
+    """A multirotor's drag per unit mass: linear·airspeed + quadratic·airspeed², in m/s²."""
+
+    linear: float
+    quadratic: float
+    airspeed: Floats  # m/s through the estimated wind, at moments along the flight
+    drag: Floats  # what the tilt showed at those moments
+
+
+@dataclass(frozen=True)
 class Rejection:
     """A stretch that gave no estimate, and why."""
 
