@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from flow_estimator.estimation.drift import SMOOTH_HEIGHT, SMOOTH_TIME
 from flow_estimator.fitting.types import Floats
 from flow_estimator.planning import scales
 from flow_estimator.planning.belief import PlanningError, require
+from flow_estimator.planning.drift import SMOOTH_HEIGHT, SMOOTH_TIME
 from flow_estimator.planning.kriging import Observations, Scales, Separations, predict
 from flow_estimator.planning.route import Pieces, Route, as_waypoints
 from flow_estimator.planning.samples import as_sample

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flow_estimator.estimation.drift import SMOOTH_TIME, growth
 from flow_estimator.fitting.types import Floats
+from flow_estimator.planning.drift import SMOOTH_TIME, growth
 
 _LEAST_SHARED = 0.5  # the error that never shows as scatter, over the variance that does
 _JITTER = 1e-10  # of the largest variance; keeps the matrices positive definite

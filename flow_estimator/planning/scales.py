@@ -7,14 +7,12 @@ leave them in doubt, so the answer is a dozen hypotheses that span that doubt.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from flow_estimator.estimation.drift import SMOOTH_HEIGHT, Drift
 from flow_estimator.fitting.types import Floats
+from flow_estimator.planning.drift import SMOOTH_HEIGHT, Drift
 from flow_estimator.planning.kriging import Observations, Scales, Separations
-from flow_estimator.settings.estimation import TrackingSettings
 
 # Each scale's prior is log-normal: this is the factor that one sigma makes.
 _SPREAD = Scales(
@@ -31,6 +29,8 @@ _SPREAD = Scales(
 )
 _COASTAL_SLOPE = 5e-5  # 1/s; a map is wanted where the flow varies, so it expects no less
 _WEATHER_SIZE = 40e3  # m in which a wind may change by all of itself
+_DRIFT_PER_HOUR = 0.2  # of the vehicle's speed plus the flow's
+_SHEAR = 0.01  # 1/s: a wind changes by a metre a second in 100 m of height
 _USUAL_TIDE = 0.3  # of the tracker's drift in time, which allows for the fastest
 EDDY_SIZE = 1500.0  # m
 _ROUGHNESS = 0.2
@@ -48,8 +48,9 @@ def expected_drift(seen: Observations) -> Drift:
     """The tracker's. A sample does not give its vehicle's speed, so that is judged from it."""
     flow = float(np.median(np.hypot(*seen.flows.T)))
     sigma = math.sqrt(np.min(seen.covariances[:, 0, 0] + seen.covariances[:, 1, 1]))
-    drift = Drift.expected(TrackingSettings(), speed=2 * flow + 20 * sigma, flow_speed=flow)
-    return replace(drift, per_metre=max(drift.per_metre, _COASTAL_SLOPE, flow / _WEATHER_SIZE))
+    speed = 2 * flow + 20 * sigma
+    per_second = _DRIFT_PER_HOUR * (speed + flow) / 3600
+    return Drift(per_second, max(_COASTAL_SLOPE, flow / _WEATHER_SIZE), _SHEAR)
 
 
 def learn(seen: Observations, expected: Drift) -> list[Scales]:
