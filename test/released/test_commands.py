@@ -112,9 +112,18 @@ def test_replay_takes_its_flags_and_stored_parameter_files(run):
     text = run(
         "replay old/turns_bag --params old/config/flow_estimator.yaml --params old/inspected.yaml"
         " --params old/calibration.yaml -p ransac.seed:=1 --param output.rate:=0.1 -j 1 --jobs 1"
-        " --format json --calibration new.yaml"
+        " --format json"
     )
     assert first_flow(text) == pytest.approx(FLOW, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("released", "options"),
+    [("055ba62", ""), ("4720cca", "--column relative_speed=relative_speed")],
+    indirect=["released"],
+)
+def test_a_new_calibration_has_every_name_of_the_stored_one(run, options):
+    run(f"replay old/turns.csv {options} --calibration new.yaml")
     assert names_in("old/calibration.yaml") <= names_in("new.yaml")
 
 
