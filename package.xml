@@ -17,6 +17,7 @@
   <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <!-- Starting the node, and playing a bag into it -->
@@ -33,6 +34,7 @@
   <!-- inspect, replay and the report. No pip keys: they would bar a release into a distribution. -->
   <exec_depend>liblz4</exec_depend>
   <exec_depend>libzstd-dev</exec_depend>
+  <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-pynmea2</exec_depend>

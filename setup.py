@@ -42,6 +42,7 @@ setup(
         "pillow>=9.0",
         "pymavlink>=2.4.37",
         "pynmea2>=1.15",
+        "python-dateutil>=2.8.1",
         "pyulog>=1.0.0",
         "rosbags>=0.10.11",
         "tqdm>=4.57",
@@ -56,12 +57,14 @@ setup(
             "ros-jazzy-std-srvs",
             "ros-jazzy-visualization-msgs",
         ],
-        # Other people's simulators, for the benchmark's fresh runs alone.
+        # For the benchmarks alone: other people's simulators, and the search that fits the priors.
         "bench": [
+            "cma>=4.0",
             "jsbsim>=1.3",
+            "rotorpy>=3.0",
             'shipmmg>=0.0.11; "3.11" <= python_version and python_version < "3.14"',
         ],
-        "dev": [*TESTING, "mypy", "ruff", "types-PyYAML", "types-tqdm"],
+        "dev": [*TESTING, "mypy", "ruff", "types-python-dateutil", "types-PyYAML", "types-tqdm"],
         "test": TESTING,  # colcon test looks here to choose pytest
     },
     entry_points={

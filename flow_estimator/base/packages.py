@@ -11,7 +11,7 @@ from pathlib import Path
 # Each module that the node does without, and its name for pip.
 OPTIONAL = {
     name: name for name in ("lz4", "matplotlib", "pymavlink", "pynmea2", "pyulog", "rosbags")
-} | {"backports": "backports.zstd", "PIL": "pillow"}
+} | {"backports": "backports.zstd", "dateutil": "python-dateutil", "PIL": "pillow"}
 
 
 def advice(error: ModuleNotFoundError) -> str | None:

@@ -12,7 +12,7 @@ import pytest
 
 from flow_estimator.base import packages
 
-_COMPLAINT = re.compile(r"No module named \\?'(\w+)|needs the Python package (\w+)")
+_COMPLAINT = re.compile(r"No module named \\?'(\w+)|needs the Python package ([\w.-]+)")
 _MODULES = {package: module for module, package in packages.OPTIONAL.items()}
 
 
