@@ -59,8 +59,9 @@ class HeadingSensor:
 
     def from_quaternion(self, quaternion: Quaternion) -> Angles | None:
         angles = angles_of(quaternion)
-        if angles is None:
-            return None
+        return angles and self.from_angles(angles)
+
+    def from_angles(self, angles: Angles) -> Angles:
         yaw, pitch, roll = angles
         if self._convention == "ned":
             yaw, pitch = pi / 2 - yaw, -pitch

@@ -21,6 +21,8 @@ class State(NamedTuple):
     x: float  # m north
     y: float
     height: float
+    hovers: bool = False  # a VTOL's phase
+    dead_reckoning: bool = False
 
     @property
     def latitude(self):
@@ -43,13 +45,34 @@ def flight(seconds=45.0, rate=4.0):
         yield State(20 + time, velocity.real, velocity.imag, yaw, place.real, place.imag, height)
 
 
-def ulog(states, filter_valid=True, without=()):
+MAV_TYPES = {"plane": 1, "copter": 2, "car": 10, "boat": 11, "tailsitter": 20, "vtol": 22}
+_VTOLS = ("vtol", "tailsitter")
+
+
+def _px4_attitude(state, airframe):
+    attitude = Rotation.from_euler("ZYX", [state.yaw, PITCH, ROLL])
+    if airframe == "tailsitter" and not state.hovers:
+        return attitude * Rotation.from_euler("Y", -90, degrees=True)
+    return attitude
+
+
+def ulog(states, filter_valid=True, without=(), airframe=None):
     def topics(s):
-        x, y, z, w = Rotation.from_euler("ZYX", [s.yaw, PITCH, ROLL]).as_quat()
+        x, y, z, w = _px4_attitude(s, airframe).as_quat()
+        status = {
+            "system_type": MAV_TYPES.get(airframe, 0),
+            "vehicle_type": 0 if airframe is None else 1 if s.hovers else 2,
+            "is_vtol": airframe in _VTOLS,
+        }
         local = {"x": s.x, "y": s.y, "z": -s.height, "vx": s.north, "vy": s.east, "vz": -CLIMB}
         return {
             "vehicle_attitude": {"q": [w, x, y, z]},
-            "vehicle_local_position": {**local, "v_xy_valid": filter_valid},
+            "vehicle_local_position": {
+                **local,
+                "v_xy_valid": filter_valid,
+                "dead_reckoning": s.dead_reckoning,
+            },
+            "vehicle_status": status,
             "vehicle_gps_position": {
                 "time_utc_usec": round((BOOT + s.time) * 1e6),
                 "lat": round(s.latitude * 1e7),
@@ -58,7 +81,7 @@ def ulog(states, filter_valid=True, without=()):
                 "vel_n_m_s": s.north,
                 "vel_e_m_s": s.east,
                 "vel_d_m_s": -CLIMB,
-                "fix_type": 3,
+                "fix_type": 0 if s.dead_reckoning else 3,
             },
             "airspeed_validated": {"true_airspeed_m_s": AIRSPEED, "selected_airspeed_index": 1},
             "wind": {"windspeed_north": OWN_WIND.imag, "windspeed_east": OWN_WIND.real},
@@ -91,13 +114,21 @@ _DATAFLASH = {
     "XKF2": ("QBcc", "TimeUS,C,VWN,VWE"),
     "XKF4": ("QBIb", "TimeUS,C,SS,PI"),
     "GPS": ("QBBIHLLefffB", "TimeUS,I,Status,GMS,GWk,Lat,Lng,Alt,Spd,GCrs,VZ,U"),
-    "ARSP": ("QBfBB", "TimeUS,I,Airspeed,U,H"),
+    "ARSP": ("QBfBBB", "TimeUS,I,Airspeed,U,H,Pri"),
+    "MSG": ("QZ", "TimeUS,Message"),
+    "PARM": ("QNf", "TimeUS,Name,Value"),
+    "QTUN": ("Qf", "TimeUS,ThO"),
 }
 _PACKED = {"c": ("h", 100), "C": ("H", 100), "e": ("i", 100), "L": ("i", 1e7)}
+_TEXTS = {"Z": "64s", "N": "16s"}
+_FIRMWARE = {"copter": "ArduCopter", "car": "ArduRover", "boat": "ArduRover"}
 
 
-def _dataflash_rows(states, filter_valid, without):
-    """The second core is the primary, and the first has gone astray."""
+def _dataflash_rows(states, filter_valid, without, airframe):
+    """The second core and the second pitot are the primary ones. The first have gone astray."""
+    if airframe:
+        yield "MSG", [1, f"{_FIRMWARE.get(airframe, 'ArduPlane')} V4.5.7 (2a3dc4b7), custom"]
+        yield "PARM", [1, "FRAME_CLASS", 2 if airframe in ("boat", "copter") else 1]
     for s in states:
         week, seconds = divmod(BOOT + s.time - 315_964_800 + 18, 604_800)
         course = math.degrees(math.atan2(s.east, s.north)) % 360
@@ -108,40 +139,43 @@ def _dataflash_rows(states, filter_valid, without):
             ("XKF1", 1, s.north, s.east, -CLIMB, s.x, s.y, -s.height),
             ("XKF2", 1, OWN_WIND.imag, OWN_WIND.real),
             ("XKF4", 0, 0b10100101, 1),
-            ("XKF4", 1, 0b111111 if filter_valid else 0b10100101, 1),
-            ("GPS", 0, 3, round(seconds * 1e3), int(week), *fix, 1),
-            ("ARSP", 0, AIRSPEED, 1, 1),
+            ("XKF4", 1, (0b111111 if filter_valid else 0b10100101) | s.dead_reckoning << 18, 1),
+            ("GPS", 0, 1 if s.dead_reckoning else 3, round(seconds * 1e3), int(week), *fix, 1),
+            ("ARSP", 0, 3.0, 1, 1, 1),
+            ("ARSP", 1, AIRSPEED, 1, 1, 1),
+            *([("QTUN", 0.5)] if s.hovers else []),
         ]
         stamp = round(s.time * 1e6)
         yield from ((name, [stamp, *values]) for name, *values in rows if name not in without)
 
 
-def dataflash(states, filter_valid=True, without=()):
+def dataflash(states, filter_valid=True, without=(), airframe=None):
     parts, layouts = [], {}
     for number, (name, (types, fields)) in enumerate(_DATAFLASH.items(), 1):
-        codes = "".join(_PACKED.get(letter, letter)[0] for letter in types)
+        codes = "".join(_TEXTS.get(letter) or _PACKED.get(letter, letter)[0] for letter in types)
         layouts[name] = number, struct.Struct(f"<{codes}")
         texts = (text.encode() for text in (name, types, fields))
         definition = struct.pack("<BB4s16s64s", number, layouts[name][1].size + 3, *texts)
         parts.append(b"\xa3\x95\x80" + definition)
-    for name, values in _dataflash_rows(states, filter_valid, without):
+    for name, values in _dataflash_rows(states, filter_valid, without, airframe):
+        values = [value.encode() if isinstance(value, str) else value for value in values]
         pairs = zip(_DATAFLASH[name][0], values, strict=True)
         scaled = [round(v * _PACKED[letter][1]) if letter in _PACKED else v for letter, v in pairs]
         parts.append(b"\xa3\x95" + bytes([layouts[name][0]]) + layouts[name][1].pack(*scaled))
     return b"".join(parts)
 
 
-def dataflash_text(states, filter_valid=True, without=()):
+def dataflash_text(states, filter_valid=True, without=(), airframe=None):
     lines = ["FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns"]
     lines += [
         f"FMT, 1, 20, {name}, {kinds}, {names}" for name, (kinds, names) in _DATAFLASH.items()
     ]
-    rows = _dataflash_rows(states, filter_valid, without)
+    rows = _dataflash_rows(states, filter_valid, without, airframe)
     lines += ['MSG, 1, "unclosed', *(", ".join(map(str, [name, *values])) for name, values in rows)]
     return "\r\n".join([*lines, ""]).encode()
 
 
-def tlog(states, filter_valid=True, without=(), boot=BOOT, system=1):
+def tlog(states, filter_valid=True, without=(), boot=BOOT, system=1, airframe=None):
     """The radio's delay varies, and a gimbal sends its own attitude."""
     from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
@@ -153,8 +187,15 @@ def tlog(states, filter_valid=True, without=(), boot=BOOT, system=1):
         course = math.degrees(math.atan2(s.east, s.north)) % 360
         fused = (*place, 0, s.north * 100, s.east * 100, -CLIMB * 100, 65535)
         fix = (*place, 0, 0, math.hypot(s.east, s.north) * 100, course * 100, 9)
+        yaw, pitch, roll = _px4_attitude(s, airframe).as_euler("ZYX")
+        # The tailsitter runs PX4. The VTOL runs ArduPlane, and hovers in QLOITER.
+        mav_type = 1 if airframe == "vtol" else MAV_TYPES.get(airframe, 0)
+        maker, mode = 12 if airframe == "tailsitter" else 3, 19 if s.hovers else 10
+        vtol_state = (3 if s.hovers else 4) if airframe == "tailsitter" else 0
         messages = [
-            (autopilot, autopilot.attitude_encode(ms, ROLL, PITCH, s.yaw, 0, 0, 0)),
+            (autopilot, autopilot.attitude_encode(ms, roll, pitch, yaw, 0, 0, 0)),
+            (autopilot, autopilot.heartbeat_encode(mav_type, maker, 0, mode, 4)),
+            (autopilot, autopilot.extended_sys_state_encode(vtol_state, 2)),
             (gimbal, gimbal.attitude_encode(ms + 1, 0, 0, 1, 0, 0, 0)),
             (autopilot, autopilot.ekf_status_report_encode(63 if filter_valid else 165, *[0] * 5)),
             (autopilot, autopilot.global_position_int_encode(ms, *map(round, fused))),

@@ -5,10 +5,12 @@ import math
 
 from scipy.spatial.transform import Rotation
 from support.driver_types import DVL, GPS_FIX, VEHICLE_ODOMETRY
-from support.flights import fly, turns, velocity
+from support.flights import fly, settings, turns, velocity
 
-from flow_estimator.logs.bag.writer import BagWriter
-from flow_estimator.sensors import wire
+from flow_estimator.base.notices import Notices
+from flow_estimator.logs.bag.writer import BagWriter, serialised
+from flow_estimator.samples.pairing import paired
+from flow_estimator.sensors import Decoder, wire
 
 EPOCH = 1.7e9
 POSE, QUATERNION = "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/QuaternionStamped"
@@ -172,6 +174,21 @@ def write_bag(folder, topics, samples=ORBIT):
                 if message := shape(sample):
                     bag.write(topic, message[0], sample.time, message[1])
     return folder
+
+
+def decoded(velocity, heading=None, samples=ORBIT, speed=None, **values):
+    """The paired samples and the notices, from messages that these functions shape."""
+    shapes = {"heading": heading, "relative_speed": speed, "velocity": velocity}
+    topics = {f"{role}__topic": role for role, shape in shapes.items() if shape}
+    notices = Notices()
+    decoder = Decoder(settings(**topics, **values), notices)
+    measurements = []
+    for sample in samples:
+        for role, shape in shapes.items():
+            if message := shape and shape(sample):
+                decode = getattr(decoder, role)
+                measurements += decode(message[0], serialised(*message), sample.time)
+    return list(paired(measurements, notices, 10.0)), notices
 
 
 # For each file in config/, its driver's topics.

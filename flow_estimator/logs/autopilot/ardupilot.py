@@ -2,24 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from flow_estimator.fitting.types import Floats, Mask
+from flow_estimator.logs.autopilot import airframes
 from flow_estimator.logs.autopilot.flight import Flight
 from flow_estimator.logs.autopilot.series import Messages, Series, along, boot_time
+from flow_estimator.samples.measurements import VehicleType
 
 _FILTERS = ("XKF", "NKF", "EKF")  # EKF3, EKF2, and the first
 _ATTITUDES = ("ATT", "XKF1", "NKF1", "EKF1", "AHR2")
-WANTED = {"GPS", "ARSP", *_ATTITUDES, *(f"{name}{part}" for name in _FILTERS for part in "124")}
+_FILTER_PARTS = [f"{name}{part}" for name in _FILTERS for part in "124"]
+WANTED = {"GPS", "ARSP", "MSG", "PARM", "QTUN", *_ATTITUDES, *_FILTER_PARTS}
 
-_HAS_VELOCITY, _HOLDS_POSITION = 1 << 1, 1 << 7  # bits of the filter's solution status
+# Bits of the filter's solution status.
+_HAS_VELOCITY, _HOLDS_POSITION, _DEAD_RECKONING = 1 << 1, 1 << 7, 1 << 18
+_FIRMWARE = re.compile(r"(?:Ardu|APM:)(Copter|Plane|Rover|Sub) V")
+_BY_FIRMWARE = {
+    "Copter": airframes.MULTIROTOR,
+    "Plane": airframes.FIXED_WING,
+    "Sub": airframes.MARINE,
+}
+_BOAT = 2  # Rover's FRAME_CLASS
+_MOTORS_OFF = 2.0  # s without QTUN, which a QuadPlane logs only while its lift motors run
+_FLYING = 5.0  # m/s over the ground
 _GPS_EPOCH = 315_964_800 - 18  # s since 1970, less the leap seconds since 2017
 _WEEK = 604_800  # s
 
 
-def flight(fields: Mapping[str, Mapping[str, Floats]]) -> Flight:
+def flight(fields: Mapping[str, Mapping[str, Any]]) -> Flight:
     """Takes the `WANTED` messages' columns by name, scaled as in a text log."""
     log = {name: _timed(name, fields.get(name, {})) for name in WANTED}
     cores = {
@@ -28,12 +43,15 @@ def flight(fields: Mapping[str, Mapping[str, Floats]]) -> Flight:
         for part in "124"
     }
     log |= cores
-    gps, pitot = _most_used(log["GPS"]), _most_used(log["ARSP"])
+    gps, pitot = _most_used(log["GPS"]), _primary_pitot(log["ARSP"])
+    gnss = _gnss(gps)
     utc = _GPS_EPOCH + _WEEK * gps.get("GWk", "Week") + gps.get("GMS", "TimeMS") / 1e3
+    attitudes = [_attitude(log[name]) for name in _ATTITUDES]
+    end = max(each.time.max(initial=0.0) for each in (gnss, *attitudes))
     return Flight(
         filtered=[_filtered(log[f"{name}1"], log[f"{name}4"]) for name in _FILTERS],
-        gnss=[_gnss(gps)],
-        attitudes=[_attitude(log[name]) for name in _ATTITUDES],
+        gnss=[gnss],
+        attitudes=attitudes,
         airspeeds=[
             pitot.series(pitot.get("Airspeed"), valid=pitot.get("H", "Health", default=1) != 0)
         ],
@@ -42,6 +60,8 @@ def flight(fields: Mapping[str, Mapping[str, Floats]]) -> Flight:
             for wind in (log[f"{name}2"] for name in _FILTERS)
         ],
         boot_time=boot_time(gps.time, utc),
+        vehicle_types=_vehicle_types(fields, log["QTUN"], gnss, end),
+        dead_reckoning=max(_dead_reckoning(log[f"{name}4"]) for name in _FILTERS),
     )
 
 
@@ -50,13 +70,38 @@ def is_solved(status: Messages, field: str, times: Floats) -> Mask:
     if not status.get(field).any():
         return np.ones(len(times), bool)
     flags = status.latest(field, times, default=_HAS_VELOCITY).astype(np.int64)
-    return np.asarray(flags & (_HAS_VELOCITY | _HOLDS_POSITION) == _HAS_VELOCITY)
+    return np.asarray(flags & (_HAS_VELOCITY | _HOLDS_POSITION | _DEAD_RECKONING) == _HAS_VELOCITY)
 
 
-def _timed(name: str, fields: Mapping[str, Floats]) -> Messages:
+def _dead_reckoning(status: Messages) -> float:
+    return status.duration(status.get("SS", default=0).astype(np.int64) & _DEAD_RECKONING != 0)
+
+
+def _vehicle_types(
+    fields: Mapping[str, Mapping[str, Any]], hover: Messages, gnss: Series, end: float
+) -> list[VehicleType]:
+    if hovering := hover.series(np.zeros(len(hover))):
+        return _quadplane_phases(hovering.time, gnss, end)
+    texts = map(str, fields.get("MSG", {}).get("Message", ()))
+    firmware = next((match[1] for match in map(_FIRMWARE.match, texts) if match), "")
+    parameters = fields.get("PARM", {})
+    values = dict(zip(parameters.get("Name", ()), parameters.get("Value", ()), strict=False))
+    is_boat = firmware == "Rover" and values.get("FRAME_CLASS") == _BOAT
+    return airframes.throughout(airframes.MARINE if is_boat else _BY_FIRMWARE.get(firmware))
+
+
+def _quadplane_phases(motor_times: Floats, gnss: Series, end: float) -> list[VehicleType]:
+    """A QuadPlane is on the wing where its lift motors are off, unless it stands on the ground."""
+    edges = np.concatenate([[0.0], motor_times, [end]])
+    flying = gnss.time[np.hypot(*gnss.columns[:2]) > _FLYING]
+    has_flown = np.diff(np.searchsorted(flying, edges)) > 0 if gnss else True
+    return airframes.vtol_phases(edges[:-1], (np.diff(edges) > _MOTORS_OFF) & has_flown)
+
+
+def _timed(name: str, fields: Mapping[str, Any]) -> Messages:
     # Before 2015 the time since the boot was TimeMS, except in GPS, where it was T.
     for clock, unit in (("TimeUS", 1e-6), ("T", 1e-3), ("TimeMS", 1e-3)):
-        if clock in fields:
+        if clock in fields and fields[clock].dtype.kind in "biuf":
             return Messages(name, fields[clock] * unit, fields)
     return Messages(name)
 
@@ -67,6 +112,12 @@ def _of_primary_core(messages: Messages, status: Messages) -> Messages:
     primary = status.latest("PI", messages.time, default=0)
     kept = np.isnan(core) | (core == primary)
     return messages.where(kept if kept.any() else core == core.min(initial=np.inf))
+
+
+def _primary_pitot(pitots: Messages) -> Messages:
+    """`Pri` is the number of the primary pitot, which the autopilot may change in flight."""
+    is_primary = pitots.get("I") == pitots.get("Pri")
+    return pitots.where(is_primary) if is_primary.any() else _most_used(pitots)
 
 
 def _most_used(messages: Messages) -> Messages:

@@ -10,10 +10,10 @@ import re
 import struct
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from flow_estimator.fitting.types import Floats
 from flow_estimator.logs import packing
 from flow_estimator.logs.autopilot import ardupilot
 from flow_estimator.logs.autopilot.flight import Flight, as_format
@@ -81,18 +81,20 @@ def _size(types: str, names: str) -> int | None:
     return struct.calcsize("<" + "".join(FORMAT_TO_STRUCT[letter][0] for letter in types))
 
 
-def _columns(layout: Layout, bodies: bytearray) -> dict[str, Floats]:
+def _columns(layout: Layout, bodies: bytearray) -> dict[str, Any]:
     from pymavlink.DFReader import FORMAT_TO_STRUCT
 
     _, types, names = layout
     codes, scales, _ = zip(*(FORMAT_TO_STRUCT[letter] for letter in types), strict=True)
     kinds = [("", f"S{code[:-1]}" if code.endswith("s") else f"<{code}") for code in codes]
     rows = np.frombuffer(bodies, kinds)
-    return {
-        name: rows[f"f{index}"] * scale if scale else rows[f"f{index}"]
-        for index, (name, scale) in enumerate(zip(names.split(","), scales, strict=True))
-        if not codes[index].endswith("s")
-    }
+    columns = {}
+    for index, (name, scale) in enumerate(zip(names.split(","), scales, strict=True)):
+        column = rows[f"f{index}"]
+        if codes[index].endswith("s"):
+            column = np.array([text.partition(b"\0")[0].decode("latin-1") for text in column])
+        columns[name] = column * scale if scale else column
+    return columns
 
 
 FORMAT = as_format(lambda path: bool(_SIGNATURE.search(packing.head(path))), _load)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,15 +22,20 @@ from flow_estimator.samples.measurements import (
     Measurement,
     RelativeSpeed,
     Sample,
+    VehicleType,
     Velocity,
+    or_zero,
 )
 from flow_estimator.sensors.differencing import Odometer
+from flow_estimator.sensors.frames import HeadingSensor
 
 if TYPE_CHECKING:
     from flow_estimator.logs.reference.series import Reference
 
 _ENOUGH = 0.8  # of the time that the longest source covers, for a better one to be preferred
+_BRIEF = 1.0  # s of dead reckoning that need no warning
 _LOADING = 0.5  # of the progress bar
+_MOUNTING_TILTS = ("heading.mounting_roll_deg", "heading.mounting_pitch_deg")
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,9 @@ class Flight:
     airspeeds: Sequence[Series]
     winds: Sequence[Series]  # toward the north and the east
     boot_time: float = 0.0  # s since 1970, where the log tells
+    vehicle_types: Sequence[VehicleType] = ()  # the first holds from the start of the log
+    dead_reckoning: float = 0.0  # s of the filter's velocity that are left out for that reason
+    is_tailsitter: bool = False  # if so, its attitude on the wing is already in the wing's axes
 
 
 def as_format(recognises: Callable[[Path], bool], load: Callable[[Request], Flight]) -> Format:
@@ -55,7 +64,8 @@ def as_format(recognises: Callable[[Path], bool], load: Callable[[Request], Flig
             return load(replace(request, progress=progress))
 
     def read(request: Request) -> Iterator[Measurement]:
-        conventions.check_fixed(request.settings, "an autopilot's heading counts from north")
+        untilted = request.settings.updated(dict.fromkeys(_MOUNTING_TILTS, 0.0))
+        conventions.check_fixed(untilted, "an autopilot's heading counts from north")
         if request.settings.velocity.from_position:
             why = "the log has its own velocity"
             conventions.refuse("velocity.from_position", "true", "false", why)
@@ -69,6 +79,12 @@ def as_format(recognises: Callable[[Path], bool], load: Callable[[Request], Flig
 
 def _measurements(flight: Flight, request: Request) -> Iterator[Measurement]:
     settings = request.settings
+    if flight.dead_reckoning >= _BRIEF:
+        request.notices.warn(
+            "dead_reckoning",
+            f"the autopilot's filter was dead reckoning for {flight.dead_reckoning:.0f} s. Its "
+            "velocity is left out there, because it is made from the autopilot's own wind",
+        )
     velocity = _preferred([*flight.filtered, *flight.gnss], settings.maneuver.max_gap)
     if velocity is None:
         names = ", ".join(dict.fromkeys(s.name for s in (*flight.filtered, *flight.gnss)))
@@ -91,10 +107,21 @@ def _measurements(flight: Flight, request: Request) -> Iterator[Measurement]:
     velocities = _velocities(velocity, start, has_heading=attitude is not None)
     streams = [_with_progress(velocities, len(velocity), request)]
     if attitude:
-        streams.insert(0, _attitudes(attitude, start, request))
+        streams.insert(0, _attitudes(attitude, flight, request))
     if sensor:
         streams.insert(0, (RelativeSpeed(start + t, v) for t, v in airspeeds[sensor].rows()))
-    return heapq.merge(*streams, key=itemgetter(0))
+    return _with_types(heapq.merge(*streams, key=itemgetter(0)), flight)
+
+
+def _with_types(stream: Iterator[Measurement], flight: Flight) -> Iterator[Measurement]:
+    """Puts the vehicle's type before the first measurement, and each change in its place."""
+    if not flight.vehicle_types:
+        return stream
+    first = next(stream)
+    types = [each._replace(time=flight.boot_time + each.time) for each in flight.vehicle_types]
+    later = [each for each in types[1:] if each.time > first.time]
+    initial = types[-len(later) - 1]._replace(time=first.time)
+    return heapq.merge([initial, *later], itertools.chain([first], stream), key=itemgetter(0))
 
 
 def _preferred(sources: Sequence[Series], max_gap: float) -> Series | None:
@@ -114,12 +141,13 @@ def _velocities(series: Series, start: float, has_heading: bool) -> Iterator[Mea
             yield Sample(start + time, east, north, math.nan, x, y, -down, up)
 
 
-def _attitudes(series: Series, start: float, request: Request) -> Iterator[Measurement]:
-    heading = request.settings.heading
-    east = math.pi / 2 - math.radians(heading.mounting_yaw_deg + heading.declination_deg)
-    start += heading.time_offset
+def _attitudes(series: Series, flight: Flight, request: Request) -> Iterator[Measurement]:
+    heading = replace(request.settings.heading, convention="ned")
+    if flight.is_tailsitter:  # the live node needs this setting, and the log does not
+        heading = replace(heading, mounting_pitch_deg=0.0)
+    sensor, start = HeadingSensor(heading), flight.boot_time + heading.time_offset
     for time, yaw, pitch, roll in series.rows():
-        yield Attitude(start + time, math.remainder(east - yaw, math.tau), -pitch, roll)
+        yield Attitude(start + time, *sensor.from_angles((yaw, or_zero(pitch), or_zero(roll))))
 
 
 def _with_progress(

@@ -51,9 +51,18 @@ class Messages:
     def get(self, *names: str, default: float = np.nan) -> Floats:
         """The first of these fields that exists."""
         for name in names:
-            if name in self._fields:
+            if name in self._fields and self._fields[name].dtype.kind in "biuf":
                 return np.asarray(self._fields[name], float)
         return np.full(len(self), default)
+
+    def most_common(self, field: str) -> float:
+        """For a field that should never change. NaN if there is none."""
+        values, counts = np.unique(self.get(field), return_counts=True)
+        return float(values[counts.argmax()]) if len(values) else np.nan
+
+    def duration(self, kept: Mask) -> float:
+        """The seconds that these rows cover, at the messages' usual rate."""
+        return float(kept.sum() * np.median(np.diff(self.time))) if len(self) > 1 else 0.0
 
     def where(self, kept: Mask) -> Messages:
         fields = {name: values[kept] for name, values in self._fields.items()}

@@ -15,10 +15,12 @@ import numpy as np
 
 from flow_estimator.fitting.types import Floats
 from flow_estimator.logs import packing
+from flow_estimator.logs.autopilot import airframes
 from flow_estimator.logs.autopilot.ardupilot import is_solved
 from flow_estimator.logs.autopilot.flight import Flight, as_format
 from flow_estimator.logs.autopilot.series import Messages, along
 from flow_estimator.logs.request import Request
+from flow_estimator.samples.measurements import VehicleType
 
 _FIELDS = {
     "GLOBAL_POSITION_INT": ("vx", "vy", "vz", "lat", "lon", "alt", "hdg"),
@@ -29,7 +31,12 @@ _FIELDS = {
     "VFR_HUD": ("airspeed",),
     "WIND": ("speed", "direction"),
     "WIND_COV": ("wind_x", "wind_y"),
+    "HEARTBEAT": ("type", "autopilot", "custom_mode"),
+    "EXTENDED_SYS_STATE": ("vtol_state",),
 }
+_ARDUPILOT, _PX4 = 3, 12  # values of MAV_AUTOPILOT
+_NOT_A_VTOL, _ON_THE_WING = 0, 4  # values of MAV_VTOL_STATE
+_HOVER_MODES = (17, 18, 19, 20, 21, 22, 23)  # ArduPlane's QSTABILIZE to QACRO
 # A record is the time of receipt, in microseconds since 1970, and a MAVLink 1 or 2 packet.
 _RECORD = re.compile(rb"\0[\0-\x0f].{6}(?:\xfe.{5}|\xfd.[\0\1].{7})", re.DOTALL)
 _STAMP = 8  # bytes
@@ -52,7 +59,13 @@ def _load(request: Request) -> Flight:
     fused, local, gps = log["GLOBAL_POSITION_INT"], log["LOCAL_POSITION_NED"], log["GPS_RAW_INT"]
     attitude, hud, wind, px4_wind = (log[k] for k in ("ATTITUDE", "VFR_HUD", "WIND", "WIND_COV"))
 
-    status = log["EKF_STATUS_REPORT"]
+    status, heartbeat = log["EKF_STATUS_REPORT"], log["HEARTBEAT"]
+    types = _vehicle_types(heartbeat, log["EXTENDED_SYS_STATE"])
+    angles = [attitude.get(name) for name in _FIELDS["ATTITUDE"]]
+    is_px4 = heartbeat.most_common("autopilot") == _PX4
+    is_tailsitter = is_px4 and heartbeat.most_common("type") in airframes.TAILSITTERS
+    if is_tailsitter:
+        angles = airframes.in_wing_frame(angles, airframes.is_on_wing(types, attitude.time))
 
     def place(messages: Messages) -> tuple[Floats, ...]:
         return messages.get("lat") / 1e7, messages.get("lon") / 1e7, messages.get("alt") / 1e3
@@ -84,7 +97,7 @@ def _load(request: Request) -> Flight:
             )
         ],
         attitudes=[
-            attitude.series(*map(attitude.get, _FIELDS["ATTITUDE"])),
+            attitude.series(*angles),
             fused.series(
                 np.radians(hundredths(fused, "hdg")), *np.full((2, len(fused)), np.nan), needed=1
             ),
@@ -95,7 +108,23 @@ def _load(request: Request) -> Flight:
             wind.series(*along(-wind.get("speed"), np.radians(wind.get("direction")))),
             px4_wind.series(px4_wind.get("wind_x"), px4_wind.get("wind_y")),
         ],
+        vehicle_types=types,
+        is_tailsitter=is_tailsitter,
     )
+
+
+def _vehicle_types(heartbeat: Messages, extended: Messages) -> list[VehicleType]:
+    state = extended.get("vtol_state")
+    if phases := extended.series(state, valid=state != _NOT_A_VTOL):
+        return airframes.vtol_phases(phases.time, phases.columns[0] == _ON_THE_WING)
+    mav_type = heartbeat.most_common("type")
+    vehicle_type = airframes.BY_MAV_TYPE.get(mav_type)
+    has_wing = vehicle_type == airframes.FIXED_WING or mav_type in airframes.VTOLS
+    if has_wing and heartbeat.most_common("autopilot") == _ARDUPILOT:
+        # A QuadPlane calls itself a fixed wing, and sends its VTOL state only when asked to.
+        modes = heartbeat.series(heartbeat.get("custom_mode"))
+        return airframes.vtol_phases(modes.time, ~np.isin(modes.columns[0], _HOVER_MODES))
+    return airframes.throughout(vehicle_type)
 
 
 class _Sender:

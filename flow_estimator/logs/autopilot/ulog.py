@@ -6,20 +6,29 @@ import contextlib
 import io
 import mmap
 import struct
+from collections.abc import Sequence
 
 import numpy as np
 
 from flow_estimator.errors import LogError
 from flow_estimator.logs import packing
+from flow_estimator.logs.autopilot import airframes
 from flow_estimator.logs.autopilot.flight import Flight, as_format
 from flow_estimator.logs.autopilot.series import Messages, Series, boot_time, where_valid
 from flow_estimator.logs.request import Request
+from flow_estimator.samples.measurements import VehicleType
 
 _MAGIC = b"ULog\x01\x12\x35"
 _RECEIVERS = ("vehicle_gps_position", "sensor_gps")
 _AIRSPEEDS = ("airspeed_validated", "airspeed")
 _WINDS = ("wind", "wind_estimate", "estimator_wind", "airspeed_wind")
-_TOPICS = ("vehicle_local_position", "vehicle_attitude", *_RECEIVERS, *_AIRSPEEDS, *_WINDS)
+_STATES = ("vehicle_local_position", "vehicle_attitude", "vehicle_status")
+_TOPICS = (*_STATES, *_RECEIVERS, *_AIRSPEEDS, *_WINDS)
+_ROTARY_WING, _FIXED_WING = 1, 2  # values of vehicle_status.vehicle_type
+_BY_VEHICLE_TYPE: dict[float, str] = {
+    _ROTARY_WING: airframes.MULTIROTOR,
+    _FIXED_WING: airframes.FIXED_WING,
+}
 _HEADER_BYTES = 3  # of a message
 _LONGEST_MESSAGE = 10_000  # bytes
 
@@ -28,11 +37,17 @@ def _load(request: Request) -> Flight:
     log = _topics(request)
     local, receivers = log["vehicle_local_position"], [log[name] for name in _RECEIVERS]
     unknown = np.full(len(local), np.nan)
+    status = log["vehicle_status"]
+    types = _vehicle_types(status)
+    is_tailsitter = status.most_common("is_vtol_tailsitter") == 1 or (
+        status.most_common("system_type") in airframes.TAILSITTERS
+    )
+    dead_reckoning = local.get("dead_reckoning", default=0) * local.get("v_xy_valid", default=1)
     return Flight(
         filtered=[_filtered(local)],
         gnss=[_gnss(receiver) for receiver in receivers],
         attitudes=[
-            _attitude(log["vehicle_attitude"]),
+            _attitude(log["vehicle_attitude"], types if is_tailsitter else ()),
             local.series(local.get("heading", "yaw"), unknown, unknown, needed=1),
         ],
         airspeeds=[_airspeed(log[name]) for name in _AIRSPEEDS],
@@ -41,7 +56,23 @@ def _load(request: Request) -> Flight:
             for wind in map(log.__getitem__, _WINDS)
         ],
         boot_time=max(boot_time(gps.time, gps.get("time_utc_usec") / 1e6) for gps in receivers),
+        vehicle_types=types,
+        dead_reckoning=local.duration(dead_reckoning != 0),
+        is_tailsitter=is_tailsitter,
     )
+
+
+def _vehicle_types(status: Messages) -> list[VehicleType]:
+    mav_type = status.most_common("system_type")
+    if status.most_common("is_vtol") == 1 or mav_type in airframes.VTOLS:
+        # Before PX4 1.10 there was only is_rotary_wing.
+        has_wing = (status.get("vehicle_type") == _FIXED_WING) | (status.get("is_rotary_wing") == 0)
+        on_wing = has_wing & (status.get("in_transition_mode", default=0) == 0)
+        phases = status.series(on_wing.astype(float))
+        return airframes.vtol_phases(phases.time, phases.columns[0])
+    if mav_type > 0:
+        return airframes.throughout(airframes.BY_MAV_TYPE.get(mav_type))
+    return airframes.throughout(_BY_VEHICLE_TYPE.get(status.most_common("vehicle_type")))
 
 
 def _filtered(local: Messages) -> Series:
@@ -72,15 +103,16 @@ def _gnss(gps: Messages) -> Series:
     )
 
 
-def _attitude(attitude: Messages) -> Series:
+def _attitude(attitude: Messages, tailsitter_phases: Sequence[VehicleType]) -> Series:
     w, x, y, z = (attitude.get(f"q[{index}]") for index in range(4))
     norm = w * w + x * x + y * y + z * z
-    return attitude.series(
+    angles = (
         np.arctan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z),
         np.arcsin(np.clip(2 * (w * y - x * z) / norm, -1, 1)),
         np.arctan2(2 * (w * x + y * z), w * w - x * x - y * y + z * z),
-        valid=np.abs(norm - 1) < 0.1,
     )
+    on_wing = airframes.is_on_wing(tailsitter_phases, attitude.time)
+    return attitude.series(*airframes.in_wing_frame(angles, on_wing), valid=np.abs(norm - 1) < 0.1)
 
 
 def _airspeed(airspeed: Messages) -> Series:

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 from support import autopilot_logs as written
 from support.autopilot_logs import AIRSPEED, BOOT, CLIMB, OWN_WIND, PITCH, ROLL, flight
 from support.text_logs import read_log
@@ -14,6 +15,7 @@ from flow_estimator import logs
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
 from flow_estimator.logs import packing
+from flow_estimator.samples.measurements import VehicleType
 from flow_estimator.samples.pairing import paired
 
 STATES = list(flight())
@@ -102,8 +104,51 @@ def test_the_airspeed_is_read_when_asked_for_in_either_way(tmp_path, kind):
 
 
 @each_format
-def test_the_autopilots_own_wind_points_where_the_air_goes(tmp_path, kind):
-    (tmp_path / "log").write_bytes(content(kind))
+@pytest.mark.parametrize(
+    ("airframe", "expected"),
+    [("copter", "multirotor"), ("plane", "fixed_wing"), ("boat", "marine"), ("car", None)],
+)
+def test_the_vehicles_type_comes_before_all_else(tmp_path, kind, airframe, expected):
+    found, _ = read_log(tmp_path, content(kind, airframe=airframe))
+    types = [(n, m.type) for n, m in enumerate(found) if isinstance(m, VehicleType)]
+    assert types == ([(0, expected)] if expected else [])
+    assert_is_the_flight(list(paired(found, Notices(), 10.0)))
+
+
+@each_format
+@pytest.mark.parametrize("airframe", ["vtol", "tailsitter"])
+def test_a_vtol_is_a_multirotor_except_on_the_wing(tmp_path, kind, airframe):
+    states = [state._replace(hovers=not 30 <= state.time < 50) for state in STATES]
+    found, warnings = read_log(tmp_path, getattr(written, kind)(states, airframe=airframe))
+    types = [m for m in found if isinstance(m, VehicleType)]
+    assert [m.type for m in types] == ["multirotor", "fixed_wing", "multirotor"]
+    assert [m.time - BOOT for m in types] == pytest.approx([20, 30, 50], abs=0.3)
+    assert [m.time for m in found] == sorted(m.time for m in found)
+    assert_is_the_flight(list(paired(found, Notices(), 10.0)))
+    assert list(warnings) == ["log_source"]
+
+
+@pytest.mark.parametrize("says_so", [True, False])
+def test_a_tailsitters_log_takes_the_live_nodes_mounting_and_is_turned_once(tmp_path, says_so):
+    without = () if says_so else ("vehicle_status",)
+    data = content("ulog", airframe="tailsitter", without=without)
+    samples, _ = samples_of(tmp_path, data, settings={"heading.mounting_pitch_deg": 90})
+    assert_is_the_flight(samples)
+
+
+@pytest.mark.parametrize("kind", ["ulog", "dataflash", "dataflash_text"])
+def test_dead_reckoning_is_left_out_with_the_reason_until_the_fix_is_back(tmp_path, kind):
+    states = [state._replace(dead_reckoning=30 <= state.time < 50) for state in STATES]
+    samples, warnings = samples_of(tmp_path, getattr(written, kind)(states))
+    expected = [state.time for state in states if not state.dead_reckoning]
+    assert [sample.time - BOOT for sample in samples] == pytest.approx(expected, abs=1e-3)
+    assert "dead reckoning for 20 s" in warnings["dead_reckoning"]
+
+
+@each_format
+@pytest.mark.parametrize("airframe", ["plane", "copter"])
+def test_the_autopilots_own_wind_points_where_the_air_goes(tmp_path, kind, airframe):
+    (tmp_path / "log").write_bytes(content(kind, airframe=airframe))
     assert logs.own_flow(tmp_path / "log").mean(BOOT + 25, BOOT + 55) == pytest.approx(OWN_WIND)
     (tmp_path / "log").write_bytes(content(kind, without=NAMES[kind][4:]))
     assert logs.own_flow(tmp_path / "log") is None
@@ -129,14 +174,14 @@ def test_reading_goes_on_after_a_corrupt_stretch(tmp_path, kind):
 
 @each_format
 def test_any_damage_gives_measurements_or_one_line_and_prints_nothing(tmp_path, capfd, kind):
-    draw, whole = random.Random(1), getattr(written, kind)(STATES[:8])
+    draw, whole = random.Random(1), getattr(written, kind)(STATES[:8], airframe="boat")
     for _ in range(80):
         data = bytearray(whole[: draw.randrange(8, 2 * len(whole))])
         for _ in range(draw.randrange(12)):
             data[draw.randrange(len(data))] = draw.randrange(256)
         with contextlib.suppress(LogError):
             found, _ = read_log(tmp_path, bytes(data))
-            assert np.isfinite([measurement[:2] for measurement in found]).all()
+            assert np.isfinite([m[:2] for m in found if not isinstance(m, VehicleType)]).all()
     assert capfd.readouterr() == ("", "")
 
 
@@ -165,6 +210,9 @@ def test_telemetry_runs_on_through_a_reboot_and_keeps_to_one_vehicle(tmp_path):
 def test_the_heading_settings_apply_and_a_frame_is_refused(tmp_path):
     settings = {"heading.mounting_yaw_deg": 30, "heading.time_offset": -0.5}
     first = read_log(tmp_path, content("dataflash"), settings=settings)[0][0]
-    assert (first.time - BOOT, math.degrees(first.yaw)) == pytest.approx((19.5, 60))
+    assert first.time - BOOT == pytest.approx(19.5)
+    vehicle = Rotation.from_euler("ZYX", first[1:])
+    sensor = vehicle * Rotation.from_euler("z", settings["heading.mounting_yaw_deg"], degrees=True)
+    assert sensor.as_euler("ZYX") == pytest.approx([math.pi / 2, -PITCH, ROLL], abs=1e-3)
     with pytest.raises(LogError, match=r"add -p velocity\.frame:=auto"):
         read_log(tmp_path, content("dataflash"), settings={"velocity.frame": "body"})
