@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import baselines
+from benchmarks import baselines, columns
 from benchmarks.figures import Figure
-from benchmarks.scores import PAPER, read_table, rms
+from benchmarks.scores import PAPER, rms
 from flow_estimator import logs, outputs, replay
 from flow_estimator.base.notices import Notices
 from flow_estimator.fitting.types import Floats
@@ -20,6 +20,7 @@ from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Flow
 
 MIN_HELD = 0.9
+MAX_SEMI_AXIS = 5.0  # times the target error
 MAX_WARNED = 0.1  # of the runs
 
 
@@ -29,7 +30,6 @@ class Row:
     target: float  # RMS error over the second half of a run
     files: tuple[str, ...]  # its runs' names, recorded or fresh, up to the last underscore
     true_warnings: tuple[str, ...] = ()
-    max_semi_axis: float = 5.0  # times the target error
 
     def runs(self, folder: Path) -> list[Path]:
         return sorted(p for p in folder.glob("*.csv") if p.stem.rpartition("_")[0] in self.files)
@@ -74,7 +74,6 @@ ROWS = {
         "Helices, yo-yos, climbing orbits",
         0.003,
         ("remus_helix_dive_climb", "remus_lawnmower_yoyo", "climbing_orbit"),
-        max_semi_axis=math.inf,  # it is meant to grow with every metre of height
     ),
 }  # fmt: skip
 
@@ -118,9 +117,8 @@ class Run:
     """A log whose true flow is steady and known."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self._table = path, read_table(path)
-        first, time = self._table[0], self._table["time"]
-        self._flow = complex(first["ref_flow_east"], first["ref_flow_north"])
+        self.path, self._table = path, columns.read(path)
+        time, self._flow = self._table["time"], columns.vector(self._table, "ref_flow")[0]
         self._speed = float(np.median(self._table["ref_speed"]))
         self._second_half = time[len(time) // 2 :]
 
@@ -138,8 +136,8 @@ class Run:
 
     def kalman_errors(self) -> Floats:
         """One for each tuning."""
-        time, z, e = baselines.each_second(baselines.samples_of(self._table))
-        flows = baselines.kalman(z, e, self._speed)[time >= self._second_half[0]]
+        log = baselines.each_second(self._table)
+        flows = baselines.kalman(log, self._speed, self._second_half, baselines.ALL_TUNINGS)
         return np.sqrt(np.mean(np.abs(flows - self._flow) ** 2, axis=0)) / self._speed
 
 
@@ -158,10 +156,9 @@ def figure(row: Row, scores: Sequence[Score], beside: str = "") -> Figure:
     measured += f", false warnings in {warned} of {len(scores)}"
     if warned:
         measured += f": {', '.join(sorted(set().union(*false)))}"
-    widest = row.max_semi_axis * row.target
+    widest = MAX_SEMI_AXIS * row.target
     met = error <= row.target and held >= MIN_HELD and semi_axis <= widest
-    bound = f"{widest:.1%}" if widest < math.inf else "any"
-    target = f"{row.target:.1%}, {MIN_HELD:.0%}, {bound}, {MAX_WARNED:.0%}"
+    target = f"{row.target:.1%}, {MIN_HELD:.0%}, {widest:.1%}, {MAX_WARNED:.0%}"
     return Figure(row.title, measured, target, met and warned <= MAX_WARNED * len(scores))
 
 

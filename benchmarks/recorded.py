@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.baselines import samples_of
+from benchmarks import columns
 from benchmarks.figures import Figure
-from benchmarks.scores import PAPER, agreement, median_flow, read_table, scatter
+from benchmarks.scores import PAPER, agreement, median_flow, scatter
+from flow_estimator.fitting.types import Floats
 from flow_estimator.replay import replay, run
+from flow_estimator.samples.measurements import Sample
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Flow
 
@@ -31,6 +33,12 @@ def _flows(name: str, settings: Settings | None = None) -> list[Flow]:
     return [estimate.flow for estimate in replay(FOLDER / name, settings).estimates]
 
 
+def _samples(table: columns.Columns, yaw: Floats) -> list[Sample]:
+    """The whole rows of a log, with this yaw."""
+    rows = np.column_stack([table["time"], table["vel_east"], table["vel_north"], yaw])
+    return [Sample(*row) for row in rows[np.isfinite(rows).all(axis=1)].tolist()]
+
+
 def _near(case: str, flow: complex, known: complex, limit: float) -> Figure:
     miss = abs(flow - known)
     measured = f"({flow.real:.2f}, {flow.imag:.2f}), {miss:.3f} m/s off"
@@ -45,9 +53,9 @@ def _agreement(name: str, flows: list[Flow]) -> Figure:
 
 def boat_circle() -> Iterator[Figure]:
     yield _near("boat_circle", _flows("boat_circle.csv")[0].vector, _BOAT, 0.05)
-    table = read_table(FOLDER / "boat_circle.csv")
+    table = columns.read(FOLDER / "boat_circle.csv")
     yaw = np.unwrap(np.radians(90 - table["heading_deg"]))
-    turned, samples = np.degrees(np.abs(yaw - yaw[0])), samples_of(table, yaw)
+    turned, samples = np.degrees(np.abs(yaw - yaw[0])), _samples(table, yaw)
     misses = []
     for start in range(0, int(turned.max()) - 200, 10):
         first, last = (np.argmax(turned >= angle) for angle in (start, start + 200))
@@ -84,8 +92,8 @@ def plane() -> Iterator[Figure]:
 
 
 def plane_with_course_as_heading() -> Iterator[Figure]:
-    table = read_table(FOLDER / "plane_loiter.csv")
-    result = run(samples_of(table, np.arctan2(table["vel_north"], table["vel_east"])))
+    table = columns.read(FOLDER / "plane_loiter.csv")
+    result = run(_samples(table, np.arctan2(table["vel_north"], table["vel_east"])))
     flows = [estimate.tracked for estimate in result.estimates]
     warned = "course_as_heading" in [warning.code for warning in result.warnings]
     # The wind changes with height and time, so it is taken from the flight with its own compass.
@@ -104,9 +112,9 @@ def plane_with_course_as_heading() -> Iterator[Figure]:
 
 
 def glider() -> Iterator[Figure]:
-    table = read_table(FOLDER / "glider_thermals.csv")
-    table = table[np.isfinite(table["ref_flow_east"])]
-    wind = table["ref_flow_east"] + 1j * table["ref_flow_north"]
+    table = columns.read(FOLDER / "glider_thermals.csv")
+    table = columns.select(table, np.isfinite(table["ref_flow_east"]))
+    wind = columns.vector(table, "ref_flow")
     flows = _flows("glider_thermals.csv", Settings().updated({"method": "circle"}))
     median = np.median([abs(f.vector - np.interp(f.time, table["time"], wind)) for f in flows])
     yield Figure(

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from benchmarks import baselines
+from benchmarks import baselines, columns
 from benchmarks.figures import Figure
 from benchmarks.recorded import FOLDER
-from benchmarks.scores import PAPER, read_table
+from benchmarks.scores import PAPER
 from flow_estimator.replay import replay
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Estimate
@@ -39,7 +39,7 @@ class Score:
 class Log:
     def __init__(self, name: str) -> None:
         self._path, self._sigma = FOLDER / f"{name}.csv", SIGMAS[name]
-        self._table = table = read_table(self._path)
+        self._table = table = columns.read(self._path)
         flow = table["ref_flow_east"] + 1j * table["ref_flow_north"]
         self._time, self._flow = table["time"][np.isfinite(flow)], flow[np.isfinite(flow)]
 
@@ -57,11 +57,10 @@ class Log:
 
     def kalman_median(self, estimates: list[Estimate]) -> float:
         """At these manoeuvres' ends, told the speed, and with the best tuning for this log."""
-        time, z, e = baselines.each_second(baselines.samples_of(self._table))
-        flows = baselines.kalman(z, e, float(np.nanmedian(self._table["ref_speed"])))
-        pairs = self._references(estimates)
-        errors = [abs(flows[time.searchsorted(turn.end) - 1] - known) for turn, known in pairs]
-        return float(np.median(errors, axis=0).min())
+        turns, known = zip(*self._references(estimates), strict=True)
+        speed, ends = float(np.nanmedian(self._table["ref_speed"])), [turn.end for turn in turns]
+        flows = baselines.kalman(self._table, speed, np.array(ends), baselines.ALL_TUNINGS)
+        return float(np.median(np.abs(flows.T - known), axis=1).min())
 
 
 def _circuits(case: str, score: Score, most: float) -> Figure:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import numpy as np
 
@@ -12,10 +11,6 @@ from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Flow
 
 PAPER = Settings().updated({"vehicle_model": False})
-
-
-def read_table(path: Path) -> np.ndarray:
-    return np.genfromtxt(path, delimiter=",", names=True)
 
 
 def rms(errors: Iterable[complex]) -> float:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from benchmarks import baselines, fleet
+from benchmarks import baselines, columns, fleet
 from benchmarks.figures import Figure
 from benchmarks.scores import PAPER, rms
 from flow_estimator import replay
@@ -71,19 +72,19 @@ def comparison(trials: Sequence[Trial], after: Sequence[int]) -> dict[str, list[
     """
     errors: dict[str, list[Complexes]] = {}
     for trial in trials:
-        time, z, e = baselines.each_second(trial.run.samples)
-        at = time.searchsorted([trial.run.turn_ends[n - 1] for n in after]) - 1
+        log, hull = baselines.each_second(columns.of_samples(trial.run.samples)), trial.run.hull
+        at = np.array([trial.run.turn_ends[n - 1] for n in after])
         # With a compass offset, a straight leg only misleads a filter that lacks the term.
-        hull, turns = trial.run.hull, baselines.turning(e, trial.run.hull.turn_rate_deg)
-        in_turns = baselines.kalman(z[turns], e[turns], hull.speed)[turns.cumsum()[at] - 1]
+        turns = columns.select(log, baselines.turning(log, hull.turn_rate_deg))
+        kalman = partial(baselines.kalman, speed=hull.speed, at=at, tunings=baselines.ALL_TUNINGS)
         for name, flows in {
             "~/flow": [[trial.tracked_after(trial.ours, n)] for n in after],
             "the same with vehicle_model off": [
                 [trial.tracked_after(trial.paper, n)] for n in after
             ],
-            "Kalman filter": baselines.kalman(z, e, hull.speed)[at],
-            "Kalman filter, fed only the turns": in_turns,
-            "two-sample solve": baselines.two_sample(z, e)[at, None],
+            "Kalman filter": kalman(log),
+            "Kalman filter, fed only the turns": kalman(turns),
+            "two-sample solve": baselines.two_sample(log, at)[:, None],
         }.items():
             errors.setdefault(name, []).append(trial.errors(flows))
     return {

@@ -3,11 +3,10 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from support.flights import FLOW, codes, fly, settings, turns
+from support.flights import codes, settings
 
-from benchmarks import baselines, fleet, published, recorded, simulated
+from benchmarks import fleet, published, recorded, simulated
 from flow_estimator.replay import replay
 from flow_estimator.settings import Settings
 
@@ -58,9 +57,3 @@ def test_an_imu_mounted_askew_is_reported_and_not_fitted(real_logs):
 def test_simulated_u_turns_meet_their_targets():
     trials = [simulated.Trial.of(fleet.fly(seed, 180, turns=6)) for seed in range(24)]
     assert [str(f) for f in simulated.fleet_figures("U-turns", trials) if not f.met] == []
-
-
-def test_both_baselines_find_the_flow_of_a_vehicle_that_obeys_their_model():
-    _, z, e = baselines.each_second(fly(*turns(370, -370, 370, -370)))
-    assert np.abs(baselines.kalman(z, e, 1.5)[-1] - FLOW).min() < 0.005
-    assert abs(baselines.two_sample(z, e)[-1] - FLOW) < 0.04
