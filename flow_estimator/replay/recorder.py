@@ -8,52 +8,61 @@ from collections.abc import Callable
 
 from flow_estimator import outputs
 from flow_estimator.pipeline import Pipeline
+from flow_estimator.samples.measurements import Sample
 from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import Estimate, Rejection
 
 NODE = "/flow_estimator"
+_LONGEST_FILLED_GAP = 10.0  # s between samples, through which the timer goes on publishing
 
 Write = Callable[[str, str, float, outputs.Fields], None]  # topic, type, time, fields
 
 
 class Recorder:
+    """Stands in for the node's publishers and its timer, and passes each message to `write`."""
+
     def __init__(self, write: Write, output: OutputSettings) -> None:
         self._write = write
         self._output = output
         self._period = math.nan  # the number of the timer's period that was last published
+        self._track = outputs.TrackSampler()
         self._past: deque[FlowSample] = deque(maxlen=outputs.MARKED_SAMPLES)
+        self._past_markers: list[outputs.Fields] = []
 
-    def fitted(self, pipeline: Pipeline, estimate: Estimate | Rejection | None) -> None:
-        """Publish a fit's result. An early look changes only the tracked flow."""
-        now = pipeline.latest.time if pipeline.latest else 0.0
-        if isinstance(estimate, Estimate) and estimate.final:
-            self._past.append(FlowSample.of(estimate))
-            self._publish(now, outputs.estimate_messages(estimate, self._output))
-        self._publish_flow(pipeline, now)
+    def fitted(self, pipeline: Pipeline, outcome: Estimate | Rejection | None) -> None:
+        """Publish a manoeuvre's result and the flow after it. Other updates wait for the timer."""
+        if outcome is None or (latest := pipeline.latest) is None:
+            return
+        if isinstance(outcome, Estimate) and outcome.final:
+            self._past.append(FlowSample.of(outcome))
+            self._past_markers = outputs.past_markers(self._past, self._output.marker_scale)
+            self._publish(latest.time, outputs.estimate_messages(outcome, self._output))
+        self._publish_flow(pipeline, latest, latest.time)
 
     def tick(self, pipeline: Pipeline) -> None:
-        """Stand in for the node's timer. Call it after each measurement."""
-        latest = pipeline.latest
-        if latest is None:
+        """Publish whatever has fallen due. Call it after each measurement."""
+        if (latest := pipeline.latest) is None:
             return
         rate = self._output.rate
         period = math.floor(latest.time * rate)
-        if period == self._period:
-            return
-        # Samples may come more slowly than the timer; a long gap in the log stays a gap.
-        if 0 < period - self._period <= 1 + 10.0 * rate:
-            for missed in range(int(self._period) + 1, period):
-                self._publish_flow(pipeline, missed / rate)
-        self._period = period
-        self._publish_flow(pipeline, latest.time)
+        if period != self._period:
+            if 0 < period - self._period <= 1 + _LONGEST_FILLED_GAP * rate:
+                for missed in range(int(self._period) + 1, period):
+                    self._publish_flow(pipeline, latest, missed / rate)
+            self._period = period
+            self._publish_flow(pipeline, latest, latest.time)
+        if due := self._track.take(pipeline):
+            self._publish(latest.time, outputs.track_messages(due, self._output))
 
-    def _publish_flow(self, pipeline: Pipeline, time: float) -> None:
-        if flow := pipeline.flow(time):
-            messages = outputs.flow_messages(flow, self._output, "", pipeline.latest, self._past)
-            self._publish(time, messages)
-        if (relative := pipeline.knowledge.relative_velocity()) and relative.time == time:
-            self._publish(time, outputs.relative_velocity_messages(relative, self._output))
+    def _publish_flow(self, pipeline: Pipeline, latest: Sample, time: float) -> None:
+        if (flow := pipeline.flow(time)) is None:
+            return
+        messages = outputs.flow_messages(flow, self._output, "", latest, self._past_markers)
+        if time == latest.time:
+            relative = flow.relative_velocity(latest)
+            messages += outputs.relative_velocity_messages(relative, self._output)
+        self._publish(time, messages)
 
     def _publish(self, time: float, messages: outputs.Messages) -> None:
         for topic, fields in messages:

@@ -51,6 +51,7 @@ class FlowEstimatorNode(Node):
         self._pipeline = Pipeline(self._settings, self._notices)
         self._worker = Worker(self._pipeline.process, self._notices)
         self._outputs = Publishers(self)
+        self._track = outputs.TrackSampler()
         self._diagnostics = diagnostics.Diagnostics(self)
         self._estimate: Estimate | None = None
         self._rejection: Rejection | None = None
@@ -90,6 +91,7 @@ class FlowEstimatorNode(Node):
         for measurement in self._inputs.poll():
             self._receiving = True
             self._submit(self._pipeline.add(measurement))
+            self._publish_track()
         if self._receiving and self._inputs.ended:
             self._receiving = False
             self._submit(self._pipeline.finish())
@@ -149,11 +151,17 @@ class FlowEstimatorNode(Node):
             now = self.get_clock().now().nanoseconds * 1e-9
         return self._pipeline.flow(now)
 
+    def _publish_track(self) -> None:
+        if due := self._track.take(self._pipeline):
+            self._outputs.publish(outputs.track_messages(due, self._settings.output, self._frame))
+
     def _publish_flow(self) -> None:
+        self._publish_track()
         if (flow := self._flow()) is None:
             self._outputs.withdraw(TRACKED_TOPICS)
             return
-        output, latest, past = self._settings.output, self._pipeline.latest, self._history.marked
+        output, latest = self._settings.output, self._pipeline.latest
+        past = outputs.past_markers(self._history.marked, output.marker_scale)
         self._outputs.publish(outputs.flow_messages(flow, output, self._frame, latest, past))
         if (velocity := self._pipeline.knowledge.relative_velocity()) is not None:
             self._outputs.publish(outputs.relative_velocity_messages(velocity, output))

@@ -15,8 +15,9 @@ from flow_estimator.ros.messages import build, message_class
 TRACKED_TOPICS = ("flow", "relative_velocity", "markers")
 KEPT_SAMPLES = 1000
 # How many messages a late subscriber gets: the present value of a tracked topic, and a history
-# of the others, which for the samples is enough to fill a FlowMap.
-_DEPTHS = dict.fromkeys(TRACKED_TOPICS, 1) | {"flow_samples": KEPT_SAMPLES}
+# of the others, which for the samples and the track is enough to fill a FlowMap.
+_DEPTHS = dict.fromkeys(TRACKED_TOPICS, 1)
+_DEPTHS |= dict.fromkeys(("flow_samples", "flow_track"), KEPT_SAMPLES)
 _HISTORY = 50
 
 

@@ -8,7 +8,7 @@ from support import bags
 from support.flights import settings
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.logs.bag.writer import serialised
+from flow_estimator.logs.bag.cdr import serialised
 from flow_estimator.sensors import ROLES, Decoder, wire
 
 SAMPLE = bags.ORBIT[50]

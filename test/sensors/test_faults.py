@@ -6,7 +6,7 @@ from support.bags import EPOCH, ORBIT, dvl, gps_fix, imu, odometry, vehicle_odom
 from support.flights import FLOW, codes, error, settings, velocity, with_velocity
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.logs.bag.writer import serialised
+from flow_estimator.logs.bag.cdr import serialised
 from flow_estimator.replay import replay
 from flow_estimator.sensors import Decoder
 

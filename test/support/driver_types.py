@@ -2,7 +2,7 @@
 
 from rosbags.typesys import get_types_from_msg
 
-from flow_estimator.logs.bag import writer
+from flow_estimator.logs.bag import cdr
 
 VEHICLE_ODOMETRY = "px4_msgs/msg/VehicleOdometry"
 DVL = "marine_acoustic_msgs/msg/Dvl"
@@ -54,4 +54,4 @@ _LAYOUTS = {
 for _name, _layout in _LAYOUTS.items():
     _rows = [line.split() for line in _layout.strip().splitlines()]
     _definition = "\n".join(f"{kind} {field}" for kind, *fields in _rows for field in fields)
-    writer._TYPES.register(get_types_from_msg(_definition, _name))
+    cdr.TYPES.register(get_types_from_msg(_definition, _name))

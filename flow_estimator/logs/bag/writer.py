@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from rosbags.interfaces import Connection, Nodetype
+from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Writer
-from rosbags.typesys import Stores, get_typestore
 
 from flow_estimator.errors import LogError
+from flow_estimator.logs.bag.cdr import TYPES, serialised
 
 _MAX_TIME = 2.0**31  # s; a header's seconds are an int32
-_TYPES = get_typestore(Stores.ROS2_JAZZY)
-_DTYPES = {"byte": "uint8", "char": "uint8"}
 
 
 class BagWriter:
@@ -65,7 +61,7 @@ class BagWriter:
         whole, fraction = divmod(float(time), 1.0)
         with self._as_log_error():
             if (topic, msgtype) not in self._connections:
-                added = self._writer.add_connection(topic, msgtype, typestore=_TYPES)
+                added = self._writer.add_connection(topic, msgtype, typestore=TYPES)
                 self._connections[topic, msgtype] = added
             nanoseconds = int(whole) * 10**9 + round(fraction * 1e9)
             self._writer.write(self._connections[topic, msgtype], nanoseconds, raw)
@@ -82,37 +78,3 @@ class BagWriter:
             if type(error).__module__ not in ("apsw", "sqlite3"):
                 raise
             raise LogError(f"{self._folder}: cannot be written: {error}") from error
-
-
-def serialised(msgtype: str, fields: Mapping[str, Any]) -> bytes:
-    """A message given as nested dicts, in CDR. Omitted fields are zero."""
-    return bytes(_TYPES.serialize_cdr(_message(msgtype, fields), msgtype))
-
-
-def _message(msgtype: str, fields: Mapping[str, Any]) -> Any:
-    kinds, blank = _layout(msgtype)
-    given = {name: _value(kinds[name], value) for name, value in fields.items()}
-    return _TYPES.types[msgtype](**{**blank, **given})
-
-
-@functools.cache
-def _layout(msgtype: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Each field's kind, and its zero."""
-    kinds = dict(_TYPES.fielddefs[msgtype][1])
-    return kinds, {name: _value(kind, None) for name, kind in kinds.items()}
-
-
-def _value(kind: Any, value: Any) -> Any:
-    """`value` as rosbags wants a field of this kind; None gives the field's zero."""
-    node, detail = kind
-    if node == Nodetype.NAME:
-        return _message(detail, value or {})
-    if node == Nodetype.BASE:
-        return value if value is not None else "" if detail[0] == "string" else 0
-    item, length = detail
-    if value is None:
-        value = [None] * (length if node == Nodetype.ARRAY else 0)
-    items = [_value(item, each) for each in value]
-    if item[0] == Nodetype.NAME or item[1][0] == "string":
-        return items
-    return np.array(items, dtype=_DTYPES.get(item[1][0], item[1][0]))

@@ -14,7 +14,7 @@ from support.bags import ORBIT, imu, odometry, twist, write_bag
 from support.flights import codes, error, fly, settings, turns
 
 from flow_estimator import LogError
-from flow_estimator.logs.bag.writer import serialised
+from flow_estimator.logs.bag.cdr import serialised
 from flow_estimator.replay import replay
 
 TWO_ORBITS = fly(*turns(370, -370, leg=20))
