@@ -131,7 +131,8 @@ def _message(msgtype: str) -> _Append:
         """Each given field in order, after the omitted ones before it; then the omitted rest."""
         if unknown := set(given) - set(kinds):
             raise KeyError(f"{msgtype} has no field {min(unknown)}")
-        steps, omitted = [], []
+        steps = []
+        omitted: list[Any] = []
         for name, kind in kinds.items():
             if name in given:
                 steps.append((_zeros(omitted), name, _appender(kind)))
