@@ -10,9 +10,17 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from flow_estimator.base import output_kinds
+from flow_estimator.base.files import Output, OutputKind
 from flow_estimator.cli import formats, options, replay_job
 from flow_estimator.cli.replay_job import Job, Outcome
-from flow_estimator.cli.terminal import complain, progress_bar, say
+from flow_estimator.cli.terminal import (
+    add_overwrite_argument,
+    complain,
+    progress_bar,
+    say,
+    unwinding_on_sigterm,
+)
 from flow_estimator.errors import SettingsError
 
 HELP = "estimate the flow from bags, PX4 and ArduPilot logs, CSV files and NMEA 0183 logs"
@@ -52,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument(
         "--output-bag", type=Path, metavar="DIR", help="write the node's topics as a ROS 2 bag"
     )
+    add_overwrite_argument(files)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -63,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     replay_job.check(jobs)
     header = formats.CSV_HEADER if args.format == "csv" else ""
     failed = False
-    with replay_job.unwinding_on_sigterm(), closing(_outcomes(jobs, args.jobs)) as outcomes:
+    with unwinding_on_sigterm(), closing(_outcomes(jobs, args.jobs)) as outcomes:
         for outcome in outcomes:
             if outcome.text is not None:
                 sys.stdout.write(header + outcome.text)
@@ -80,17 +89,20 @@ def run(args: argparse.Namespace) -> int:
 def _jobs(args: argparse.Namespace) -> list[Job]:
     settings, columns = options.settings_from(args), options.columns_from(args)
     inputs = (*args.logs, *args.params, *([args.reference] if args.reference else []))
+
+    def output(path: Path | None, kind: OutputKind, tag: str) -> Output | None:
+        return Output(_tagged(path, tag), kind, inputs, args.overwrite) if path else None
+
     return [
         Job(
             log=log,
             settings=settings,
             columns=columns,
             format=args.format,
-            inputs=inputs,
             reference=args.reference,
-            report=_tagged(args.report, tag),
-            calibration=_tagged(args.calibration, tag),
-            bag=_tagged(args.output_bag, tag),
+            report=output(args.report, output_kinds.REPORT, tag),
+            calibration=output(args.calibration, output_kinds.CALIBRATION, tag),
+            bag=output(args.output_bag, output_kinds.OUTPUT_BAG, tag),
         )
         for log, tag in zip(args.logs, _tags(args.logs), strict=True)
     ]
@@ -106,8 +118,8 @@ def _tags(logs: Sequence[str]) -> list[str]:
     return [f"-{number}-{stem}" for number, stem in enumerate(stems, 1)]
 
 
-def _tagged(path: Path | None, tag: str) -> Path | None:
-    return path.parent / f"{path.stem}{tag}{path.suffix}" if path and tag else path
+def _tagged(path: Path, tag: str) -> Path:
+    return path.parent / f"{path.stem}{tag}{path.suffix}" if tag else path
 
 
 def _outcomes(jobs: Sequence[Job], processes: int) -> Generator[Outcome, None, None]:
@@ -152,7 +164,7 @@ def _leave_ctrl_c_to_the_parent() -> None:
 
 def _run_in_worker(job: Job) -> Outcome:
     try:
-        with replay_job.unwinding_on_sigterm():
+        with unwinding_on_sigterm():
             return replay_job.run(job)
     except SystemExit:
         os._exit(1)  # the pool would catch it and hand this worker the next log

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import os
-import signal
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flow_estimator.base import files
+from flow_estimator.base.files import Output, check_outputs
+from flow_estimator.base.output_kinds import CALIBRATION_MARK
 from flow_estimator.cli import formats
-from flow_estimator.errors import FlowEstimatorError, LogError
+from flow_estimator.errors import FlowEstimatorError
 from flow_estimator.settings import Settings, parameter_file
 
 if TYPE_CHECKING:
@@ -28,11 +26,14 @@ class Job:
     settings: Settings
     columns: dict[str, str]
     format: str
-    inputs: tuple[str | Path, ...]  # every file that the command reads
     reference: Path | None
-    report: Path | None
-    calibration: Path | None
-    bag: Path | None
+    report: Output | None
+    calibration: Output | None
+    bag: Output | None
+
+    @property
+    def outputs(self) -> list[Output]:
+        return [output for output in (self.bag, self.report, self.calibration) if output]
 
 
 @dataclass(frozen=True)
@@ -44,17 +45,7 @@ class Outcome:
 
 def check(jobs: Sequence[Job]) -> None:
     """Refuse now the outputs that would fail after a long replay."""
-    taken: list[Path] = []
-    for job in jobs:
-        for path in filter(None, (job.report, job.calibration)):
-            files.check_output(path, job.inputs)
-        if job.bag:
-            files.check_spares_inputs(job.bag, job.inputs)
-        for path in filter(None, (job.bag, job.report, job.calibration)):
-            target = Path(os.path.realpath(path))
-            if any(target.is_relative_to(other) for other in taken):
-                raise LogError(f"will not write {path}: another output goes there")
-            taken.append(target)
+    check_outputs(output for job in jobs for output in job.outputs)
     if jobs[0].reference:
         from flow_estimator.logs.reference.series import read_reference
 
@@ -73,16 +64,18 @@ def run(job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
         messages += [f"{job.log}: {reason}" for reason in formats.rejections(result)]
     try:
         if job.calibration and result.calibration:
-            files.write_whole(job.calibration, parameter_file.dump(result.calibration), job.inputs)
+            job.calibration.write(f"{CALIBRATION_MARK}\n{parameter_file.dump(result.calibration)}")
         elif job.calibration:
             messages.append(
-                f"{job.log}: warning: nothing was learned of the vehicle, so {job.calibration} "
-                "was not written; that takes an estimate with a heading and vehicle_model on"
+                f"{job.log}: warning: nothing was learned of the vehicle, so "
+                f"{job.calibration.path} was not written; that takes an estimate with a heading "
+                "and vehicle_model on"
             )
         if job.report:
             from flow_estimator.report import write_report
 
-            write_report(job.report, result, job.reference, job.inputs)
+            job.report.check()
+            write_report(job.report.path, result, job.reference, job.report.inputs)
     except FlowEstimatorError as error:
         return Outcome(text, messages, str(error))
     return Outcome(text, messages)
@@ -97,7 +90,8 @@ def _replay(job: Job, progress: Callable[[float], None] | None) -> ReplayResult:
         if job.bag:
             from flow_estimator.logs.bag.writer import BagWriter
 
-            recorder = Recorder(stack.enter_context(BagWriter(job.bag)).write, job.settings.output)
+            folder = stack.enter_context(job.bag.new_folder())
+            recorder = Recorder(stack.enter_context(BagWriter(folder)).write, job.settings.output)
         return replay(
             job.log,
             job.settings,
@@ -106,19 +100,3 @@ def _replay(job: Job, progress: Callable[[float], None] | None) -> ReplayResult:
             progress=progress,
             recorder=recorder,
         )
-
-
-@contextmanager
-def unwinding_on_sigterm() -> Iterator[None]:
-    """Make SIGTERM an exception, so that half-written outputs are removed."""
-
-    def unwind(number: int, _frame: object) -> None:
-        # A pool sends another when its first worker ends, which must not cut the clean-up short.
-        if sys.exc_info()[0] is not SystemExit:
-            sys.exit(128 + number)
-
-    previous = signal.signal(signal.SIGTERM, unwind)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

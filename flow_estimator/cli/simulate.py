@@ -9,11 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flow_estimator.base import files
-from flow_estimator.cli.replay_job import unwinding_on_sigterm
-from flow_estimator.cli.terminal import say
+from flow_estimator.base import output_kinds
+from flow_estimator.base.files import Output, check_outputs
+from flow_estimator.cli.terminal import add_overwrite_argument, say, unwinding_on_sigterm
 from flow_estimator.errors import SettingsError
-from flow_estimator.logs import simulated
 from flow_estimator.settings import Declaration
 
 if TYPE_CHECKING:
@@ -94,6 +93,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--truth", type=Path, metavar="FILE", help="also write the flow, for replay --reference"
     )
+    add_overwrite_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -101,12 +101,10 @@ def run(args: argparse.Namespace) -> int:
     as_csv = args.output.suffix.lower() == ".csv"
     if not as_csv and args.output.suffix.lower() in (".mcap", ".db3", ".bag", ".txt", ".nmea"):
         raise SettingsError(f"OUTPUT must be FILE.csv or a bag's folder, not {args.output.name}")
-    if as_csv:
-        files.check_output(args.output)
-    if args.truth:
-        files.check_output(args.truth)
-        if args.truth.resolve() == args.output.resolve():
-            raise SettingsError("--truth must not be the OUTPUT itself")
+    kind = output_kinds.SIMULATED_LOG if as_csv else output_kinds.SIMULATED_BAG
+    log = Output(args.output, kind, overwrite=args.overwrite)
+    truth_file = args.truth and Output(args.truth, output_kinds.SIMULATED_TRUTH, (), args.overwrite)
+    check_outputs(filter(None, (log, truth_file)))
 
     truth: list[Record] = []
 
@@ -117,10 +115,10 @@ def run(args: argparse.Namespace) -> int:
         truth.append(record)
 
     with unwinding_on_sigterm():
-        (_write_csv if as_csv else _write_bag)(args.output, _tapped(records, keep_truth))
-        if args.truth:
+        (_write_csv if as_csv else _write_bag)(log, _tapped(records, keep_truth))
+        if truth_file:
             rows = (f"{r.sample.time:.3f},{r.flow.real:.5f},{r.flow.imag:.5f}" for r in truth)
-            _write_table(args.truth, "time,flow_east,flow_north", rows)
+            _write_table(truth_file, "time,flow_east,flow_north", rows)
     flows = {
         f"east {r.flow.real:.3f}, north {r.flow.imag:.3f} m/s": 0 for r in (truth[0], truth[-1])
     }
@@ -156,28 +154,28 @@ def _tapped(records: Iterable[Record], tap: Callable[[Record], None]) -> Iterato
         yield record
 
 
-def _write_csv(path: Path, records: Iterator[Record]) -> None:
+def _write_csv(output: Output, records: Iterator[Record]) -> None:
     first = next(records)
     sensed = {names: cells for names, cells in _CELLS.items() if "nan" not in cells(first.sample)}
     rows = (
         ",".join(cells(sample) for cells in sensed.values())
         for sample, _ in itertools.chain([first], records)
     )
-    _write_table(path, ",".join(sensed), rows)
+    _write_table(output, ",".join(sensed), rows)
 
 
-def _write_table(path: Path, header: str, rows: Iterable[str]) -> None:
-    files.write_whole(path, "\n".join([simulated.CSV_MARK, header, *rows, ""]))
+def _write_table(output: Output, header: str, rows: Iterable[str]) -> None:
+    output.write("\n".join([output_kinds.SIMULATED_MARK, header, *rows, ""]))
 
 
-def _write_bag(path: Path, records: Iterator[Record]) -> None:
+def _write_bag(output: Output, records: Iterator[Record]) -> None:
     from flow_estimator.logs.bag.writer import BagWriter
     from flow_estimator.sensors import odometry_fields, wire
     from flow_estimator.sensors.odometry import SPEED_TOPIC, speed_fields
 
-    with BagWriter(path) as bag:
+    with output.new_folder() as folder, BagWriter(folder) as bag:
         for sample, _ in records:
-            fields = odometry_fields(sample, frame_id=simulated.FRAME)
+            fields = odometry_fields(sample, frame_id=output_kinds.SIMULATED_FRAME)
             bag.write("/odom", wire.ODOMETRY, sample.time, fields)
             if not math.isnan(sample.relative_speed):
                 bag.write(f"/{SPEED_TOPIC}", wire.VECTOR, sample.time, speed_fields(sample))

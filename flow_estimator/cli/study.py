@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flow_estimator.base.files import check_output, write_whole
-from flow_estimator.cli.terminal import progress_bar
+from flow_estimator.base.files import Output
+from flow_estimator.base.output_kinds import STUDY_FIGURE
+from flow_estimator.cli.terminal import add_overwrite_argument, progress_bar
 from flow_estimator.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="where the figure goes: .png, .svg or .pdf (default: study.png)",
     )
+    add_overwrite_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -67,7 +69,8 @@ def run(args: argparse.Namespace) -> int:
     suffix = args.figure.suffix.lower()
     if suffix not in _FIGURE_FORMATS:
         raise SettingsError(f"--figure must end in .png, .svg or .pdf, not {args.figure.name!r}")
-    check_output(args.figure)
+    figure = Output(args.figure, STUDY_FIGURE, overwrite=args.overwrite)
+    figure.check()
 
     with progress_bar(f"{design.datasets:,} trials") as progress:
         cells = run_study(design, progress)
@@ -77,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
         line = f"{finding.verdict:<9}{finding.claim}: {finding.evidence}."
         print(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent=" " * 11))
     with style.applied():
-        write_whole(args.figure, style.encode(study_figure.draw(design, cells), suffix[1:]))
+        figure.write(style.encode(study_figure.draw(design, cells), suffix[1:]))
     print(f"\nThe figure is in {args.figure}")
     return 0
 

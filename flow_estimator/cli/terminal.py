@@ -1,15 +1,25 @@
-"""Messages and progress, which go to standard error."""
+"""What the commands share: messages, progress, stopping, and the --overwrite option."""
 
 from __future__ import annotations
 
+import argparse
 import importlib.util
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 PROGRAM = "flow-estimator"
+
+
+def add_overwrite_argument(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="let an output replace a file of your own, unless the command reads that file",
+    )
 
 
 def printable(text: str) -> str:
@@ -43,3 +53,19 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
             bar.update(min(fraction, 1.0) - bar.n)
 
         yield show
+
+
+@contextmanager
+def unwinding_on_sigterm() -> Iterator[None]:
+    """Make SIGTERM an exception, so that half-written outputs are removed."""
+
+    def unwind(number: int, _frame: object) -> None:
+        # A pool sends another when its first worker ends, which must not cut the clean-up short.
+        if sys.exc_info()[0] is not SystemExit:
+            sys.exit(128 + number)
+
+    previous = signal.signal(signal.SIGTERM, unwind)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -6,15 +6,15 @@ from contextlib import closing
 from pathlib import Path
 
 from flow_estimator.base.notices import Notices
+from flow_estimator.base.output_kinds import SIMULATED_FRAME, SIMULATED_MARK
 from flow_estimator.logs.text import tables as text
 
-CSV_MARK = "# Simulated by flow-estimator"  # the first line
-FRAME = "simulated_odom"
+FRAME = SIMULATED_FRAME
 
 
 def is_marked(path: str | Path) -> bool:
     with closing(text.read_lines(path)) as lines:
-        return CSV_MARK in next(lines, "")
+        return SIMULATED_MARK in next(lines, "")
 
 
 def warn(notices: Notices) -> None:
