@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 HELP = "write a simulated mission in a known flow, as a CSV log or a ROS 2 bag"
 
 _TRUTH_STEP = 5.0  # s
+_GUSTY_TRUTH_STEP = 1.0
 _LIMITS = {
     "speed": Declaration("--speed", 1.0, "", "m/s", (0.2, 100.0)),
     "rate": Declaration("--rate", 1.0, "", "Hz", (0.25, 200.0)),
@@ -29,14 +30,18 @@ _LIMITS = {
     "flow": Declaration("--flow", 1.0, "", "m/s", (-100.0, 100.0)),
     "height": Declaration("--height", 1.0, "", "m", (-5000.0, 5000.0)),
     "shear": Declaration("--shear", 1.0, "", "m/s", (-10.0, 10.0)),
+    "gusts": Declaration("--gusts", 0.1, "", "", (0.0, 0.5)),
     "speed_sensor": Declaration("--speed-sensor", 1.0, "", "", (0.001, 10_000.0)),
 }
-# Each mission's function in `simulation.missions`, and the options that only some missions take.
-_MISSIONS = {
-    "turns": ("orbits_and_u_turns", {"flow", "speed"}),
-    "layers": ("layers", {"flow", "speed", "height", "shear"}),
-    "sea-trial": ("sea_trial", {"hours"}),
+_OPTIONS_BY_MISSION = {
+    "turns": {"flow", "speed", "speed_sensor"},
+    "layers": {"flow", "speed", "height", "shear", "speed_sensor"},
+    "sea-trial": {"hours", "speed_sensor"},
+    "multirotor-hover": {"flow", "gusts"},
+    "multirotor-survey": {"flow", "speed", "gusts"},
+    "multirotor-orbit": {"flow", "speed", "gusts"},
 }
+_MULTIROTOR_TOP_AIRSPEED = 30.0  # m/s
 _SECONDS_TO_SLOPE = 9.0  # of the layers mission's ramp and spiral, a metre of height at 1 m/s
 _CELLS: dict[str, Callable[[Sample], str]] = {
     "time,vel_east,vel_north": lambda s: f"{s.time:.3f},{s.vel_east:.4f},{s.vel_north:.4f}",
@@ -55,21 +60,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--mission",
-        choices=tuple(_MISSIONS),
+        choices=tuple(_OPTIONS_BY_MISSION),
         default="turns",
         help="turns (default) is an orbit and a U-turn each way in a steady flow; layers is "
         "orbits at two heights, with a ramp and a spiral between, in shear; sea-trial is a "
-        "likeness of the paper's: orbits of 70 and 120 m, with transits, in a turning tide",
+        "likeness of the paper's: orbits of 70 and 120 m, with transits, in a turning tide; "
+        "the multirotor's missions are five minutes in a gusty wind",
     )
     parser.add_argument(
         "--flow",
         type=float,
         nargs=2,
         metavar=("EAST", "NORTH"),
-        help="m/s, for turns and layers (default: 0.3 -0.4)",
+        help="m/s (default: 0.3 -0.4, and 3 -2 for a multirotor)",
     )
     parser.add_argument(
-        "--speed", type=float, help="m/s through the flow, for turns and layers (default: 1.5)"
+        "--speed",
+        type=float,
+        help="m/s through the flow (default: 1.5), or a multirotor's over the ground (default: 5)",
+    )
+    parser.add_argument(
+        "--gusts",
+        type=float,
+        metavar="FRACTION",
+        help="sigma of a multirotor's gusts, as a fraction of the wind (default: 0.1)",
     )
     parser.add_argument(
         "--height", type=float, help="m above the start, of the second layer (default: -60)"
@@ -107,10 +121,11 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(filter(None, (log, truth_file)))
 
     truth: list[Record] = []
+    step = _GUSTY_TRUTH_STEP if args.mission.startswith("multirotor") else _TRUTH_STEP
 
     def keep_truth(record: Record) -> None:
         # The last one moves on until it is a whole step after the one before.
-        if len(truth) > 1 and truth[-1].sample.time - truth[-2].sample.time < _TRUTH_STEP:
+        if len(truth) > 1 and truth[-1].sample.time - truth[-2].sample.time < step:
             truth.pop()
         truth.append(record)
 
@@ -119,23 +134,30 @@ def run(args: argparse.Namespace) -> int:
         if truth_file:
             rows = (f"{r.sample.time:.3f},{r.flow.real:.5f},{r.flow.imag:.5f}" for r in truth)
             _write_table(truth_file, "time,flow_east,flow_north", rows)
-    flows = {
-        f"east {r.flow.real:.3f}, north {r.flow.imag:.3f} m/s": 0 for r in (truth[0], truth[-1])
-    }
-    say(f"{args.output}: {truth[-1].sample.time:.0f} s simulated; flow {' to '.join(flows)}")
+    say(f"{args.output}: {truth[-1].sample.time:.0f} s simulated; {_summary(args.mission, truth)}")
     return 0
 
 
-def _mission(args: argparse.Namespace) -> Iterator[Record]:
-    from flow_estimator.simulation import missions
+def _summary(mission: str, truth: list[Record]) -> str:
+    def in_words(flow: complex) -> str:
+        return f"east {flow.real:.3f}, north {flow.imag:.3f} m/s"
 
-    function, own_options = _MISSIONS[args.mission]
+    if mission.startswith("multirotor"):
+        mean = sum(record.flow for record in truth) / len(truth)
+        return f"mean wind {in_words(mean)}; replay it with -p vehicle.type:=multirotor"
+    first, last = in_words(truth[0].flow), in_words(truth[-1].flow)
+    return f"flow {first}" if first == last else f"flow {first} to {last}"
+
+
+def _mission(args: argparse.Namespace) -> Iterator[Record]:
+    from flow_estimator.simulation import missions, multirotor
+
     given = {name: value for name in _LIMITS if (value := getattr(args, name)) is not None}
     for name, value in given.items():
         for number in value if isinstance(value, list) else [value]:
             _LIMITS[name].check(number)
-        if name not in {*own_options, "rate", "speed_sensor"}:
-            raise SettingsError(f"--{name} does not apply to --mission {args.mission}")
+        if name not in {*_OPTIONS_BY_MISSION[args.mission], "rate"}:
+            raise SettingsError(f"{_LIMITS[name].name} does not apply to --mission {args.mission}")
     if args.mission == "sea-trial":
         if given.get("hours", 5.0) * 3600 * given.get("rate", 2.0) > _MAX_SAMPLES:
             raise SettingsError(f"--hours and --rate ask for more than {_MAX_SAMPLES:,} samples")
@@ -144,8 +166,20 @@ def _mission(args: argparse.Namespace) -> Iterator[Record]:
         if seconds * max(given.get("rate", 10.0), 10.0) > _MAX_SAMPLES:
             raise SettingsError(f"--height and --speed ask for more than {_MAX_SAMPLES:,} steps")
     given = {k: complex(*v) if isinstance(v, list) else v for k, v in given.items()}
-    records: Iterator[Record] = getattr(missions, function)(seed=args.seed, **given)
-    return records
+    vehicle, _, pattern = args.mission.partition("-")
+    if vehicle == "multirotor":
+        if abs(given.get("flow", 0)) + given.get("speed", 0) > _MULTIROTOR_TOP_AIRSPEED:
+            raise SettingsError(
+                f"--flow and --speed add up to more than the multirotor's top airspeed of "
+                f"{_MULTIROTOR_TOP_AIRSPEED:g} m/s"
+            )
+        return multirotor.mission(pattern, seed=args.seed, **given)
+    functions: dict[str, Callable[..., Iterator[Record]]] = {
+        "turns": missions.orbits_and_u_turns,
+        "layers": missions.layers,
+        "sea-trial": missions.sea_trial,
+    }
+    return functions[args.mission](seed=args.seed, **given)
 
 
 def _tapped(records: Iterable[Record], tap: Callable[[Record], None]) -> Iterator[Record]:

@@ -8,7 +8,7 @@ from flow_estimator.cli.main import main
 from flow_estimator.replay import replay
 from flow_estimator.samples.pairing import paired
 from flow_estimator.settings import Settings
-from flow_estimator.simulation import missions
+from flow_estimator.simulation import missions, multirotor
 
 
 @pytest.mark.parametrize("name", ["mission.csv", "bag"])
@@ -33,6 +33,16 @@ def test_height_and_the_speed_sensor_come_back_from_the_file(tmp_path, name):
     assert max(sample.pos_up for sample in found) == pytest.approx(20, abs=0.5)
 
 
+@pytest.mark.parametrize("name", ["mission.csv", "bag"])
+def test_a_multirotors_tilt_comes_back_from_the_file(tmp_path, name):
+    options = "--mission multirotor-orbit --flow 6 0 --gusts 0.2 --rate 1"
+    assert main(["simulate", str(tmp_path / name), *options.split()]) == 0
+    notices = Notices()
+    found = list(paired(logs.read(tmp_path / name, Settings(), notices), notices, 10.0))
+    flown = [record.sample for record in multirotor.mission("orbit", 6, rate=1.0, gusts=0.2)]
+    assert np.array(found) == pytest.approx(np.array(flown), abs=0.006, nan_ok=True)
+
+
 def test_the_seed_decides_the_noise(tmp_path):
     texts = []
     for seed in "001":
@@ -51,6 +61,8 @@ def test_the_seed_decides_the_noise(tmp_path):
         "a.csv --mission layers --height 5000 --speed 0.2",
         "a.csv --truth a.csv",
         "a.csv --mission sea-trial --hours 48 --rate 200",
+        "a.csv --mission multirotor-hover --speed-sensor 1",
+        "a.csv --mission multirotor-survey --speed 40",
         "a.mcap",
         "absent/a.csv",
     ],
