@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from flow_estimator.base import error_bar
 from flow_estimator.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -76,13 +77,10 @@ def as_table(result: ReplayResult) -> str:
     if result.estimates:
         names = ["start", "end", "turn", "inliers", "speed", "east", "north", "flow", "toward"]
         units = ["s", "s", "deg", "", "m/s", "m/s", "m/s", "m/s", "deg"]
-        rows = [[*names, "95% within"], [*units, "m/s"], *map(_table_row, result.estimates)]
+        rows = [[*names, "error bar"], [*units, "m/s (95%)"], *map(_table_row, result.estimates)]
         lines += _aligned(rows)
-    if flow := result.flow:
-        lines.append(
-            f"Tracked flow: {flow.speed:.3f} m/s toward {_compass(flow)} deg (east "
-            f"{flow.east:.3f}, north {flow.north:.3f}), 95% within {flow.semi_axis:.3f} m/s"
-        )
+    if result.flow:
+        lines.append(_verdict(result.flow))
     return "".join(printable(line) + "\n" for line in [*lines, *rejections(result)])
 
 
@@ -141,8 +139,22 @@ def _triangle(flow: Flow) -> list[float]:
     return [east, cross, north]
 
 
+def _verdict(flow: Flow) -> str:
+    if _has_direction(flow):
+        size = f"{flow.speed:.3f} m/s toward {_compass(flow)} deg"
+    else:
+        size = f"none measurable, under {error_bar.upper_limit(flow.speed + flow.semi_axis)} m/s"
+    components = f"east {flow.east:.3f}, north {flow.north:.3f}"
+    return f"Tracked flow: {size} ({components}), {error_bar.in_words(flow.semi_axis)}"
+
+
+def _has_direction(flow: Flow) -> bool:
+    """A flow that is no stronger than its error bar may point anywhere."""
+    return flow.speed > flow.semi_axis
+
+
 def _compass(flow: Flow) -> str:
-    return f"{round(flow.toward_deg, 1) % 360:.1f}"
+    return f"{round(flow.toward_deg, 1) % 360:.1f}" if _has_direction(flow) else "-"
 
 
 def _table_row(estimate: Estimate) -> list[str]:
@@ -154,7 +166,7 @@ def _table_row(estimate: Estimate) -> list[str]:
         f"{estimate.inliers}/{estimate.samples}",
         *(f"{speed:.3f}" for speed in (estimate.speed, flow.east, flow.north, flow.speed)),
         _compass(flow),
-        f"{flow.semi_axis:.3f}",
+        error_bar.plus_minus(flow.semi_axis),
     ]
 
 

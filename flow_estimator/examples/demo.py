@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from flow_estimator import logs, outputs
+from flow_estimator.base import error_bar
 from flow_estimator.base.notices import Notices
 from flow_estimator.cli import options
 from flow_estimator.errors import FlowEstimatorError
@@ -47,7 +48,7 @@ class _Listener:
         self.estimates += 1
         line = (
             f"turn {self.estimates}: east {flow.east:+.3f}, north {flow.north:+.3f} m/s, "
-            f"sigma {math.sqrt(flow.covariance.trace()):.3f}"
+            f"{error_bar.in_words(flow.semi_axis)}"
         )
         if self.with_truth:
             east, north = _TRUTH.values()
@@ -135,10 +136,10 @@ def _run(
         if key.startswith("warning.") and key != "warning.input_stopped":
             print(f"{key}: {value}")
     if "flow_east" in listener.status:
-        east, north, sigma = (
-            float(listener.status[f"flow_{k}"]) for k in ("east", "north", "sigma")
+        east, north, error = (
+            float(listener.status[f"flow_{k}"]) for k in ("east", "north", "error_bar")
         )
-        print(f"~/flow: east {east:+.3f}, north {north:+.3f} m/s, sigma {sigma:.3f}")
+        print(f"~/flow: east {east:+.3f}, north {north:+.3f} m/s, {error_bar.in_words(error)}")
     else:
         lead = "No flow at the end" if listener.estimates else "No estimate"
         print(f"{lead}. The node says: {listener.summary.partition(' | ')[0]}")

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from flow_estimator.base import error_bar
 from flow_estimator.base.notices import Notice
 from flow_estimator.tracking.records import Estimate, Flow, Status
 
@@ -65,6 +66,7 @@ def flow_values(flow: Flow) -> Values:
         "flow_speed": flow.speed,
         "flow_toward_deg": flow.toward_deg,
         "flow_sigma": float(flow.covariance.trace()) ** 0.5,
+        "flow_error_bar": flow.semi_axis,
     }
 
 
@@ -77,8 +79,8 @@ def describe(estimate: Estimate) -> str:
     flow = estimate.flow
     return (
         f"flow {flow.speed:.3f} m/s toward {flow.toward_deg:.1f} deg "
-        f"(east {flow.east:.3f}, north {flow.north:.3f}, sigma "
-        f"{flow.covariance.trace() ** 0.5:.3f}) from a turn of "
+        f"(east {flow.east:.3f}, north {flow.north:.3f}), "
+        f"{error_bar.in_words(flow.semi_axis)}, from a turn of "
         f"{abs(estimate.heading_change_deg):.0f} deg at {estimate.speed:.2f} m/s"
     )
 

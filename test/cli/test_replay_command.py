@@ -3,6 +3,7 @@ import io
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -222,3 +223,18 @@ def test_a_signal_leaves_no_traceback_and_no_partial_output(number, jobs):
         assert process.communicate(timeout=60)[1] == b""
     assert process.returncode == 128 + number
     assert set(os.listdir()) == before
+
+
+def test_the_tables_error_bar_is_the_longer_semi_axis_of_the_95_percent_ellipse(replay):
+    flow = json.loads(replay("orbits.csv", "--format=json")[1])["flow"]
+    semi_axis = np.sqrt(5.991 * np.linalg.eigvalsh(flow["covariance"])[1])
+    shown = re.fullmatch(r"Tracked .* ±(\S+) m/s \(95%\)", replay("orbits.csv")[1].splitlines()[-1])
+    assert shown[1] in (f"{semi_axis:.2f}", f"{semi_axis:.3f}")
+
+
+def test_a_flow_within_its_error_bar_is_given_a_bound_and_no_direction(replay):
+    main(["simulate", "lake.csv", "--flow", "0", "0", "--rate", "1"])
+    *_, row, verdict = replay("lake.csv")[1].splitlines()
+    limit = re.match(r"Tracked flow: none measurable, under (\S+) m/s", verdict)
+    assert 0 < float(limit[1]) < 0.2
+    assert row.split()[-2] == "-"
