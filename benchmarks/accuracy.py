@@ -1,6 +1,8 @@
 """The accuracy targets, and two baselines on the same runs.
 
 python -m benchmarks.accuracy [PART ...] [--first-seed N] [--row NAME] [--each-run]
+
+The parts `own` and `fresh` make their runs. `stored` and `real` read folders that you supply.
 """
 
 from __future__ import annotations
@@ -40,10 +42,15 @@ def _published(title: str, folder: Path, args: argparse.Namespace) -> bool:
     return show(title, published.table(folder, rows, args.each_run))
 
 
+def _lacking(reason: str) -> bool:
+    """A part that cannot be measured has not met its targets."""
+    print(f"No figures: {reason}", file=sys.stderr)
+    return False
+
+
 def stored_runs(args: argparse.Namespace) -> bool:
     if not args.runs.is_dir():
-        print(f"\nSkipped: {recorded.SIMULATED_ABSENT}")
-        return True
+        return _lacking(recorded.SIMULATED_ABSENT)
     return _published("Other people's physics", args.runs, args)
 
 
@@ -51,8 +58,7 @@ def fresh_runs(args: argparse.Namespace) -> bool:
     try:
         from benchmarks.simulators import runs
     except ModuleNotFoundError as error:
-        print(f"\nSkipped: fresh runs need {error.name}, of the bench extra (Python 3.11 to 3.13)")
-        return True
+        return _lacking(f"fresh runs need {error.name}, of the bench extra (Python 3.11 to 3.13)")
     seeds = range(args.first_seed, args.first_seed + args.seeds)
     with tempfile.TemporaryDirectory() as folder:
         runs.save(Path(folder), seeds)
@@ -61,8 +67,7 @@ def fresh_runs(args: argparse.Namespace) -> bool:
 
 def real_logs(_args: argparse.Namespace) -> bool:
     if not recorded.FOLDER.is_dir():
-        print(f"\nSkipped: {recorded.ABSENT}")
-        return True
+        return _lacking(recorded.ABSENT)
     met = show("Real logs", (figure for case in recorded.CASES for figure in case()))
     return show("Real logs with a reference, per manoeuvre", references.figures()) and met
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from flow_estimator.fitting.types import Complexes, Floats, Mask
 from flow_estimator.samples.measurements import Sample
@@ -40,7 +41,7 @@ def components(name: str, values: Complexes) -> Columns:
     return {f"{name}_east": values.real, f"{name}_north": values.imag}
 
 
-def select(columns: Columns, rows: Mask | slice) -> Columns:
+def select(columns: Columns, rows: Mask | NDArray[np.intp] | slice) -> Columns:
     return {name: values[rows] for name, values in columns.items()}
 
 
@@ -52,6 +53,11 @@ def of_samples(samples: Sequence[Sample]) -> Columns:
 def heading_deg(yaw: Floats) -> Floats:
     """Degrees clockwise from north, from radians counter-clockwise from east."""
     return (90.0 - np.degrees(yaw)) % 360.0
+
+
+def compass(degrees: Floats) -> Complexes:
+    """The unit vector, as east + i·north, of a direction clockwise from north."""
+    return np.exp(1j * np.radians(90.0 - degrees))
 
 
 def cache() -> Path:
