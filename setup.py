@@ -32,6 +32,7 @@ setup(
     ],
     # Each needs a floor, here and in TESTING: CI installs exactly those versions.
     install_requires=[
+        "geographiclib>=1.52",
         "numpy>=1.21.5",
         "scipy>=1.8",
         "PyYAML>=5.4.1",

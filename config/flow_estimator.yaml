@@ -13,7 +13,8 @@
     vehicle_model: true
 
     # A file in which the node keeps the flow, the samples and the calibration, to carry on after
-    # a restart. Empty keeps nothing. Replay ignores it.
+    # a restart. {namespace} in it stands for the node's namespace, so that each vehicle has its
+    # own. Empty keeps nothing. Replay ignores it.
     state_file: ""
 
     velocity:
@@ -81,6 +82,16 @@
       # Topic with anything proportional to the speed through the flow: airspeed, a speed log, water
       # track or the propeller's RPM. Its scale is learned in turns. Empty uses none.
       topic: ""
+
+    datum:
+      # The origin of positions that come as latitude and longitude, north positive. If both this
+      # and datum.longitude are 0, the origin is the one in state_file, or else the first fix.
+      # A number from -90 to 90 deg.
+      latitude: 0.0
+
+      # The origin's longitude, east positive.
+      # A number from -180 to 180 deg.
+      longitude: 0.0
 
     maneuver:
       # Least range of headings that makes a manoeuvre. 150 lets a survey's U-turn count.

@@ -79,9 +79,9 @@ def test_only_the_live_side_imports_ros():
     assert not offenders(lambda own, other: is_of_ros(other) and own not in WITH_ROS)
 
 
-def test_the_node_and_all_below_it_need_only_numpy_scipy_and_yaml():
+def test_the_node_and_all_below_it_need_only_what_rosdep_installs_for_it():
     def is_wrong(own, other):
-        needed = other in ("numpy", "scipy", "yaml", *RANK) or is_of_ros(other)
+        needed = other in ("numpy", "scipy", "yaml", "geographiclib", *RANK) or is_of_ros(other)
         return not needed and (own == "ros" or RANK[own] < RANK["ros"])
 
     assert not offenders(is_wrong)

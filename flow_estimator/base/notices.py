@@ -6,6 +6,8 @@ import threading
 from collections import Counter
 from dataclasses import dataclass
 
+from flow_estimator.base.datum import Datum
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -29,6 +31,7 @@ class Notices:
         self._warnings: dict[str, Notice] = {}
         self._counts: Counter[str] = Counter()
         self._quiet_since: dict[str, float | None] = {}  # of events; None if one has just come
+        self.datum: Datum | None = None  # in use, once latitude and longitude have been read
 
     def warn(self, code: str, message: str) -> None:
         """Count `code`, and make `message` its warning."""

@@ -49,6 +49,7 @@ def as_json(result: ReplayResult) -> str:
         "rejected": [dataclasses.asdict(rejection) for rejection in result.rejected],
         "warnings": [dataclasses.asdict(notice) for notice in result.warnings],
         "flow": _flow(result.flow) if result.flow else None,
+        "datum": datum._asdict() if (datum := result.settings.datum.given) else None,
     }
     return json.dumps(_strict(document), allow_nan=False) + "\n"
 

@@ -51,17 +51,23 @@ def estimate_messages(
 
 
 def sample_messages(
-    sample: FlowSample, output: OutputSettings = _DEFAULTS, input_frame: str = ""
+    sample: FlowSample,
+    output: OutputSettings = _DEFAULTS,
+    input_frame: str = "",
+    topic: str = "flow_samples",
+    place_variance: float = 0.0,
 ) -> Messages:
-    """`flow_samples`: one manoeuvre's flow, at its place."""
-    return [("flow_samples", _odometry(sample, _world_frame(output, input_frame)))]
-
-
-def track_messages(
-    sample: FlowSample, output: OutputSettings = _DEFAULTS, input_frame: str = ""
-) -> Messages:
-    """`flow_track`: the value of `flow`, at the vehicle's place."""
-    return [("flow_track", _odometry(sample, _world_frame(output, input_frame)))]
+    """A flow at its place. An unknown height is zero, with a variance that says so."""
+    flow, position, frame_id = sample.flow, sample.position, _world_frame(output, input_frame)
+    covariance = [0.0] * 36
+    covariance[0] = covariance[7] = place_variance
+    if math.isnan(position.up):
+        covariance[14] = UNKNOWN_VARIANCE
+    point = point_fields(complex(position.east, position.north), position.up)
+    pose = {"pose": {"position": point, "orientation": {"w": 1.0}}, "covariance": covariance}
+    fields = _twist(_header(flow.time, frame_id), flow.east, flow.north, flow.covariance)
+    # An Odometry's twist is in its child frame, and this one is east and north.
+    return [(topic, fields | {"child_frame_id": frame_id, "pose": pose})]
 
 
 def flow_messages(
@@ -109,16 +115,3 @@ def _twist(header: Fields, x: float, y: float, covariance: Floats) -> Fields:
     full[:2], full[6:8] = covariance.tolist()
     twist = {"linear": {"x": float(x), "y": float(y)}}
     return {"header": header, "twist": {"twist": twist, "covariance": full}}
-
-
-def _odometry(sample: FlowSample, frame_id: str) -> Fields:
-    """An unknown height is zero, with a variance that says so."""
-    flow, position = sample.flow, sample.position
-    covariance = [0.0] * 36
-    if math.isnan(position.up):
-        covariance[14] = UNKNOWN_VARIANCE
-    point = point_fields(complex(position.east, position.north), position.up)
-    pose = {"pose": {"position": point, "orientation": {"w": 1.0}}, "covariance": covariance}
-    fields = _twist(_header(flow.time, frame_id), flow.east, flow.north, flow.covariance)
-    # An Odometry's twist is in its child frame, and this one is east and north.
-    return fields | {"child_frame_id": frame_id, "pose": pose}

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Callable
 
 from flow_estimator import outputs
+from flow_estimator.base.notices import Notices
 from flow_estimator.pipeline import Pipeline
 from flow_estimator.samples.measurements import Sample
+from flow_estimator.samples.origin import Origin
 from flow_estimator.settings.outputs import OutputSettings
-from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import Estimate, Rejection
 
 NODE = "/flow_estimator"
@@ -26,24 +26,22 @@ class Recorder:
         self._write = write
         self._output = output
         self._period = math.nan  # the number of the timer's period that was last published
-        self._track = outputs.TrackSampler()
-        self._past: deque[FlowSample] = deque(maxlen=outputs.MARKED_SAMPLES)
-        self._past_markers: list[outputs.Fields] = []
+        self.placed = outputs.PlacedFlows(Origin(Notices(), math.inf))
 
     def fitted(self, pipeline: Pipeline, outcome: Estimate | Rejection | None) -> None:
         """Publish a manoeuvre's result and the flow after it. Other updates wait for the timer."""
         if outcome is None or (latest := pipeline.latest) is None:
             return
         if isinstance(outcome, Estimate) and outcome.final:
-            self._past.append(FlowSample.of(outcome))
-            self._past_markers = outputs.past_markers(self._past, self._output.marker_scale)
-            self._publish(latest.time, outputs.estimate_messages(outcome, self._output))
+            self._publish(latest.time, self.placed.maneuver(outcome, self._output))
         self._publish_flow(pipeline, latest, latest.time)
 
     def tick(self, pipeline: Pipeline) -> None:
         """Publish whatever has fallen due. Call it after each measurement."""
         if (latest := pipeline.latest) is None:
             return
+        if self.placed.origin.jumps:
+            self._publish(latest.time, self.placed.follow_jump(self._output))
         rate = self._output.rate
         period = math.floor(latest.time * rate)
         if period != self._period:
@@ -52,13 +50,13 @@ class Recorder:
                     self._publish_flow(pipeline, latest, missed / rate)
             self._period = period
             self._publish_flow(pipeline, latest, latest.time)
-        if due := self._track.take(pipeline):
-            self._publish(latest.time, outputs.track_messages(due, self._output))
+        if self.placed.track_is_due(pipeline):
+            self._publish(latest.time, self.placed.track(pipeline, self._output))
 
     def _publish_flow(self, pipeline: Pipeline, latest: Sample, time: float) -> None:
         if (flow := pipeline.flow(time)) is None:
             return
-        messages = outputs.flow_messages(flow, self._output, "", latest, self._past_markers)
+        messages = self.placed.flow(flow, latest, self._output)
         if time == latest.time:
             relative = flow.relative_velocity(latest)
             messages += outputs.relative_velocity_messages(relative, self._output)

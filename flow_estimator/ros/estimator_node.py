@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 
+from geometry_msgs.msg import TwistWithCovarianceStamped
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
@@ -29,13 +31,13 @@ from flow_estimator.ros.history import History
 from flow_estimator.ros.initial_flow import InitialFlow
 from flow_estimator.ros.inputs import Inputs
 from flow_estimator.ros.parameters import NODE_OPTIONS, Parameters
-from flow_estimator.ros.publishers import TRACKED_TOPICS, Publishers
+from flow_estimator.ros.publishers import PLACED_TOPICS, TRACKED_TOPICS, Publishers
 from flow_estimator.ros.worker import Outcome, Worker
 from flow_estimator.settings import Settings
-from flow_estimator.tracking.given import GivenFlow
 from flow_estimator.tracking.records import Estimate, Flow, Rejection, Status
 
 POLL_PERIOD = 0.02  # s; the most that batching adds to an estimate's delay
+_DELIVERY_TIME = 0.3  # s for a message to reach subscribers, before its publisher is replaced
 _TOO_LATE = "a reset came first"
 
 
@@ -51,11 +53,12 @@ class FlowEstimatorNode(Node):
         self._pipeline = Pipeline(self._settings, self._notices)
         self._worker = Worker(self._pipeline.process, self._notices)
         self._outputs = Publishers(self)
-        self._track = outputs.TrackSampler()
         self._diagnostics = diagnostics.Diagnostics(self)
         self._estimate: Estimate | None = None
         self._rejection: Rejection | None = None
-        self._history = History(self._pipeline, self._notices)
+        owner = self.get_fully_qualified_name()
+        self._history = History(self._pipeline, self._settings, self._notices, owner)
+        self._relatch_at = math.inf
         self._initial_flow = InitialFlow(self, self._notices, self._on_initial_flow)
         self._aged_at = time.monotonic()
         self._resets = 0
@@ -90,8 +93,10 @@ class FlowEstimatorNode(Node):
     def _read(self) -> None:
         for measurement in self._inputs.poll():
             self._receiving = True
-            self._submit(self._pipeline.add(measurement))
-            self._publish_track()
+            self._submit(self._pipeline.add(self._history.steadied(measurement)))
+            self._publish_places()
+        if time.monotonic() > self._relatch_at:
+            self._relatch()
         if self._receiving and self._inputs.ended:
             self._receiving = False
             self._submit(self._pipeline.finish())
@@ -108,9 +113,11 @@ class FlowEstimatorNode(Node):
             if resets != self._resets:
                 outcome = outcome and Rejection(outcome.start, outcome.end, "reset", _TOO_LATE)
             else:
-                if final:
+                if final and outcome:
                     self._report(outcome)
                     self._history.save(self._settings, self._frame)
+                elif final:
+                    self._history.save_if_due(self._settings, self._frame)
                 self._publish_flow()
         if answer is not None and self.executor is not None:
             answer.set_result(outcome)
@@ -122,23 +129,29 @@ class FlowEstimatorNode(Node):
             self.get_logger().info(f"no estimate ({outcome.code}): {outcome.message}")
         elif isinstance(outcome, Estimate):
             self._estimate = outcome
-            self._history.add(outcome)
-            output = self._settings.output
-            self._outputs.publish(outputs.estimate_messages(outcome, output, self._frame))
+            placed, output = self._history.placed, self._settings.output
+            self._outputs.publish(placed.maneuver(outcome, output, self._frame))
             self.get_logger().info(diagnostics.describe(outcome))
 
     def _restore(self) -> None:
-        for sample in self._history.restore(self._settings):
-            output = self._settings.output
-            self._outputs.publish(outputs.sample_messages(sample, output, self._frame))
+        self._history.restore(self._settings)
+        self._relatch()
         self._publish_flow()
 
-    def _on_initial_flow(self, flow: GivenFlow) -> None:
+    def _relatch(self) -> None:
+        """Make the kept places all that a late subscriber gets."""
+        self._relatch_at = math.inf
+        self._outputs.withdraw(PLACED_TOPICS)
+        self._outputs.publish(self._history.placed.all_messages(self._settings.output, self._frame))
+
+    def _on_initial_flow(self, message: TwistWithCovarianceStamped) -> None:
         with self._guarded():
             self._read()
-            self._aged_at = time.monotonic()
-            self._pipeline.knowledge.give(flow)
-            self._publish_flow()
+            own_frame = self._settings.output.frame_id or self._frame
+            if flow := self._initial_flow.read(message, self._sample_time(), own_frame):
+                self._aged_at = time.monotonic()
+                self._pipeline.knowledge.give(flow)
+                self._publish_flow()
 
     @property
     def _frame(self) -> str:
@@ -151,18 +164,22 @@ class FlowEstimatorNode(Node):
             now = self.get_clock().now().nanoseconds * 1e-9
         return self._pipeline.flow(now)
 
-    def _publish_track(self) -> None:
-        if due := self._track.take(self._pipeline):
-            self._outputs.publish(outputs.track_messages(due, self._settings.output, self._frame))
+    def _publish_places(self) -> None:
+        placed, output = self._history.placed, self._settings.output
+        if placed.origin.jumps:
+            self._outputs.publish(placed.follow_jump(output, self._frame))
+            self._relatch_at = time.monotonic() + _DELIVERY_TIME
+        # The frame is looked up only for a message, since this runs for every sample.
+        if placed.track_is_due(self._pipeline):
+            self._outputs.publish(placed.track(self._pipeline, output, self._frame))
 
     def _publish_flow(self) -> None:
-        self._publish_track()
+        self._publish_places()
         if (flow := self._flow()) is None:
             self._outputs.withdraw(TRACKED_TOPICS)
             return
         output, latest = self._settings.output, self._pipeline.latest
-        past = outputs.past_markers(self._history.marked, output.marker_scale)
-        self._outputs.publish(outputs.flow_messages(flow, output, self._frame, latest, past))
+        self._outputs.publish(self._history.placed.flow(flow, latest, output, self._frame))
         if (velocity := self._pipeline.knowledge.relative_velocity()) is not None:
             self._outputs.publish(outputs.relative_velocity_messages(velocity, output))
 
@@ -179,6 +196,8 @@ class FlowEstimatorNode(Node):
                 values |= diagnostics.estimate_values(self._estimate)
         if self._rejection is not None:
             values["last_rejection"] = f"{self._rejection.code}: {self._rejection.message}"
+        if datum := self._notices.datum:
+            values |= {f"datum.{name}": f"{value:.8f}" for name, value in datum._asdict().items()}
         for topic in self._inputs.subscriptions:
             values[f"{topic.role}_topic"] = topic.name
             values[f"{topic.role}_messages"] = topic.messages
@@ -203,7 +222,7 @@ class FlowEstimatorNode(Node):
         self._worker.discard()
         self._pipeline.reset()
         self._estimate = self._rejection = None
-        self._history.clear()
+        self._history.clear(self._settings)
         self._history.save(self._settings, self._frame)
         self._outputs.withdraw(outputs.TOPICS)
         self._notices.count("resets")
@@ -238,6 +257,8 @@ class FlowEstimatorNode(Node):
             if settings.output.rate != self._settings.output.rate:
                 self.destroy_timer(self._flow_timer)
                 self._flow_timer = self._every(1.0 / settings.output.rate, self._publish_flow)
+            if self._settings.groups_changed(settings) & {"datum", "velocity"}:
+                self._notices.datum = None
             other_file = settings.state_file != self._settings.state_file
             self._settings = settings
             if other_file:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 from geometry_msgs.msg import TwistWithCovarianceStamped
@@ -13,11 +14,19 @@ from flow_estimator.base.notices import Notices
 from flow_estimator.tracking.given import INITIAL_FLOW, GivenFlow, checked_flow
 
 _REFUSED = "bad_initial_flow"
+_VARIANCES = "give the variances of east and north in covariance[0] and covariance[7]"
+_FRAMES = "give it in the frame of ~/flow, or in one whose name ends in _ned"
+# REP 103 marks a frame that is not east-north-up with a suffix, and REP 105 names the others.
+_NED = re.compile(r"(?i)(^|[/_])ned$")
+_NOT_EAST_NORTH = re.compile(r"(?i)(^|[/_])(base|body|link|flu|frd|nwu|optical|earth|ecef)($|[/_])")
+_OTHER_CLOCK = 30 * 86400.0  # s from the node's clock, past which a stamp is on the input's
 
 
 class InitialFlow:
-    def __init__(self, node: Node, notices: Notices, give: Callable[[GivenFlow], None]) -> None:
-        self._node, self._notices, self._give = node, notices, give
+    def __init__(
+        self, node: Node, notices: Notices, receive: Callable[[TwistWithCovarianceStamped], None]
+    ) -> None:
+        self._node, self._notices, self._receive = node, notices, receive
         self._subscription = self._subscribe(DurabilityPolicy.VOLATILE)
 
     def look(self) -> None:
@@ -33,15 +42,36 @@ class InitialFlow:
     def _subscribe(self, durability: DurabilityPolicy) -> Subscription:
         qos = QoSProfile(depth=10, durability=durability)
         kind = TwistWithCovarianceStamped
-        return self._node.create_subscription(kind, INITIAL_FLOW, self._on_message, qos)
+        return self._node.create_subscription(kind, INITIAL_FLOW, self._receive, qos)
 
-    def _on_message(self, message: TwistWithCovarianceStamped) -> None:
-        vector, covariance = message.twist.twist.linear, message.twist.covariance
+    def read(
+        self, message: TwistWithCovarianceStamped, input_time: float | None, own_frame: str
+    ) -> GivenFlow | None:
+        """None if it is refused. `input_time` is now on the samples' clock, once that is known."""
+        frame, vector = message.header.frame_id, message.twist.twist.linear
+        east, north, entries = vector.x, vector.y, message.twist.covariance
+        covariance = [entries[0:2], entries[6:8]]
+        if frame != own_frame and _NED.search(frame):
+            east, north, covariance = north, east, [row[::-1] for row in covariance[::-1]]
+        elif frame != own_frame and _NOT_EAST_NORTH.search(frame):
+            self._refuse(f"the axes of its frame {frame[:60]!r} are not east and north", _FRAMES)
+            return None
         try:
-            flow = checked_flow(vector.x, vector.y, [covariance[0:2], covariance[6:8]])
+            flow = checked_flow(east, north, covariance)
         except ValueError as error:
-            advice = "give the variances of east and north in covariance[0] and covariance[7]"
-            self._notices.event(_REFUSED, f"{INITIAL_FLOW} was refused, as {error}; {advice}")
-        else:
-            self._notices.clear(_REFUSED)
-            self._give(GivenFlow(flow, INITIAL_FLOW))
+            self._refuse(str(error), _VARIANCES)
+            return None
+        self._notices.clear(_REFUSED)
+        stamp = message.header.stamp.sec + message.header.stamp.nanosec * 1e-9
+        if not stamp:
+            return GivenFlow(flow, INITIAL_FLOW)
+        # The stamp is on whichever clock is nearer. A forecast for later counts as an old one.
+        age = abs(self._node.get_clock().now().nanoseconds * 1e-9 - stamp)
+        if input_time is not None:
+            age = min(age, abs(input_time - stamp))
+        elif age > _OTHER_CLOCK:
+            return GivenFlow(flow, INITIAL_FLOW, time=stamp)
+        return GivenFlow(flow, INITIAL_FLOW, age)
+
+    def _refuse(self, reason: str, advice: str) -> None:
+        self._notices.event(_REFUSED, f"{INITIAL_FLOW} was refused, as {reason}; {advice}")

@@ -97,7 +97,7 @@ class Inputs:
         """Apply settings or raise `SettingsError`. True where the input's meaning has changed."""
         self._subscribe(settings)
         old, self._settings = self._settings, settings
-        changed = any(getattr(old, role) != getattr(settings, role) for role in ROLES)
+        changed = any(getattr(old, role) != getattr(settings, role) for role in (*ROLES, "datum"))
         if changed or old.method != settings.method:
             self._decoder = Decoder(settings, self._notices)
         return changed

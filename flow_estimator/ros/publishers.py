@@ -10,14 +10,15 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from visualization_msgs.msg import Marker
 
 from flow_estimator import outputs
+from flow_estimator.outputs.placed_flows import KEPT, SAMPLES, TRACK
 from flow_estimator.ros.messages import build, message_class
 
 TRACKED_TOPICS = ("flow", "relative_velocity", "markers")
-KEPT_SAMPLES = 1000
+PLACED_TOPICS = (SAMPLES, TRACK)
 # How many messages a late subscriber gets: the present value of a tracked topic, and a history
 # of the others, which for the samples and the track is enough to fill a FlowMap.
 _DEPTHS = dict.fromkeys(TRACKED_TOPICS, 1)
-_DEPTHS |= dict.fromkeys(("flow_samples", "flow_track"), KEPT_SAMPLES)
+_DEPTHS |= dict.fromkeys(PLACED_TOPICS, KEPT)
 _HISTORY = 50
 
 

@@ -1,4 +1,7 @@
-"""The state file's format: JSON, with the flow, the samples and the calibration."""
+"""The state file's format: JSON, with the flow, the places visited and the calibration.
+
+Files that lack `owner`, `datum` and `track` are of the same version, and open whole.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from flow_estimator.base.datum import Datum
 from flow_estimator.errors import SettingsError
 from flow_estimator.settings import DECLARATIONS, Settings
 from flow_estimator.tracking.flow_sample import FlowSample
@@ -31,10 +35,12 @@ class SavedState:
     speed: float = 0.0  # through the flow
     frame_id: str = ""
     samples: Sequence[FlowSample] = ()
-    calibration: Mapping[str, float] = field(default_factory=dict)
+    calibration: Mapping[str, Any] = field(default_factory=dict)
+    track: Sequence[FlowSample] = ()
+    datum: Datum | None = None  # of the places, if they came as latitude and longitude
 
 
-def dumps(state: SavedState, settings: Settings) -> str:
+def dumps(state: SavedState, settings: Settings, owner: str = "") -> str:
     def flow(flow: Flow) -> dict[str, Any]:
         return vars(flow) | {"covariance": flow.covariance.tolist()}
 
@@ -43,38 +49,47 @@ def dumps(state: SavedState, settings: Settings) -> str:
             name: None if math.isnan(value) else value for name, value in vars(position).items()
         }
 
+    def placed(samples: Sequence[FlowSample]) -> list[dict[str, Any]]:
+        return [{"position": position(s.position), "flow": flow(s.flow)} for s in samples]
+
     content = {
         "format": FORMAT,
         "version": VERSION,
         "saved_at": state.saved_at,
+        "owner": owner,
+        "datum": state.datum and state.datum._asdict(),
         "inputs": _inputs(settings),
         "flow": state.flow and flow(state.flow),
         "position": position(state.position),
         "speed": state.speed,
         "frame_id": state.frame_id,
         "calibration": dict(state.calibration),
-        "samples": [
-            {"position": position(s.position), "flow": flow(s.flow)} for s in state.samples
-        ],
+        "samples": placed(state.samples),
+        "track": placed(state.track),
     }
     return json.dumps(content) + "\n"
 
 
-def loads(text: str, settings: Settings) -> SavedState:
-    """Raises `UnusableState`."""
+def loads(text: str, settings: Settings, owner: str = "") -> SavedState:
+    """Raises `UnusableState`. `owner` is the full name of the node that asks."""
     try:
         content = json.loads(text)
         if content["format"] != FORMAT:
             raise UnusableState("it is not a state file")
         if (version := content["version"]) != VERSION:
             raise UnusableState(f"its format is version {version!r:.20}, and this reads {VERSION}")
+        if owner and (saved_by := content.get("owner") or owner) != owner:
+            raise UnusableState(
+                f"it belongs to the node {saved_by!r:.100}, not to {owner}. To give each vehicle "
+                "its own file, put {namespace} in state_file"
+            )
         for name, value in _inputs(settings).items():
             if (saved := content["inputs"].get(name, DECLARATIONS[name].default)) != value:
                 raise UnusableState(
                     f"it was saved with {name} {saved!r:.60}, which is now {value!r}"
                 )
-        calibration = {name: _number(value) for name, value in content["calibration"].items()}
-        if settings.groups_changed(settings.updated(calibration)) - {"calibration"}:
+        calibration = dict(content["calibration"].items())
+        if settings.groups_changed(settings.updated(calibration)) - {"calibration", "vehicle"}:
             raise ValueError("its calibration holds other settings")
         return SavedState(
             saved_at=_number(content["saved_at"]),
@@ -82,11 +97,10 @@ def loads(text: str, settings: Settings) -> SavedState:
             position=_position(content["position"]),
             speed=abs(_number(content["speed"])),
             frame_id=str(content["frame_id"]).encode()[:256].decode(),
-            samples=[
-                FlowSample(_position(sample["position"]), _flow(sample["flow"]))
-                for sample in content["samples"]
-            ],
+            samples=_placed(content["samples"]),
             calibration=calibration,
+            track=_placed(content.get("track", ())),
+            datum=_datum(content.get("datum")),
         )
     except KeyError as error:
         raise UnusableState(f"it is damaged (it lacks {error})") from error
@@ -114,6 +128,17 @@ def _number(value: Any) -> float:
 def _flow(content: Any) -> Flow:
     flow = checked_flow(_number(content["east"]), _number(content["north"]), content["covariance"])
     return Flow.of(_number(content["time"]), flow)
+
+
+def _placed(content: Any) -> list[FlowSample]:
+    return [FlowSample(_position(one["position"]), _flow(one["flow"])) for one in content]
+
+
+def _datum(content: Any) -> Datum | None:
+    if content is None:
+        return None
+    checked = Settings().updated({f"datum.{name}": content[name] for name in Datum._fields})
+    return checked.datum.given
 
 
 def _position(content: Any) -> Position:

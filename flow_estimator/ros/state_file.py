@@ -16,13 +16,16 @@ from flow_estimator.ros.saved_state import SavedState, UnusableState
 from flow_estimator.settings import Settings
 
 SET_ASIDE, NOT_SAVED = "state_set_aside", "state_not_saved"
-_MOST_CHARACTERS = 4_000_000  # a full file has a tenth of this
+_MOST_CHARACTERS = 4_000_000  # a full file has a fifth of this
 _CLOCK_STEP = 60.0  # s that a clock may be set back by
 _CLOSING_TIME = 2.0  # s that the node's end waits for the disk
 
 
 class StateFile:
-    def __init__(self, name: str, notices: Notices) -> None:
+    def __init__(self, name: str, notices: Notices, owner: str = "") -> None:
+        """`owner` is the node's full name. Its namespace replaces {namespace} in `name`."""
+        self._owner = owner
+        name = name.replace("{namespace}", ".".join(owner.split("/")[1:-1]))
         self._path, self._notices = Path(os.path.realpath(os.path.expanduser(name))), notices
         self._ours = False  # whether what lies at the path may be replaced
         self._lock = threading.Lock()
@@ -61,7 +64,7 @@ class StateFile:
             text = stream.read(_MOST_CHARACTERS + 1)
         if len(text) > _MOST_CHARACTERS:
             raise UnusableState("it is far too large for a state file")
-        state = saved_state.loads(text, settings)
+        state = saved_state.loads(text, settings, self._owner)
         if (ahead := state.saved_at - time.time()) > _CLOCK_STEP:
             raise UnusableState(
                 f"it was saved {ahead:.0f} s in the future, by this machine's clock"
@@ -88,7 +91,7 @@ class StateFile:
                     return
             try:
                 self._path.parent.mkdir(parents=True, exist_ok=True)
-                write_whole(self._path, saved_state.dumps(*waiting))
+                write_whole(self._path, saved_state.dumps(*waiting, self._owner))
             except (LogError, OSError) as error:
                 self._cannot_save(str(error))
             else:

@@ -4,40 +4,14 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import deque
-from math import cos, inf, nan, radians, remainder, sin, sqrt, tau
+from math import inf, nan, remainder, tau
 from typing import NamedTuple
 
 from flow_estimator.samples.measurements import Sample, known_tilt
+from flow_estimator.sensors.projection import Projection
 
-_EQUATORIAL_RADIUS = 6378137.0  # m, WGS 84
-_ECCENTRICITY_SQUARED = 6.69437999014e-3
 _MAX_POINTS = 4096  # in one interval; faster input is differenced over a shorter time
 _MAX_HOLD = 2.0  # s that a driver may repeat a position before the vehicle counts as still
-
-
-class Odometer:
-    """Metres east and north of the first fix, summed step by step.
-
-    Each step uses its own latitude, so directions stay true however far the vehicle goes.
-    """
-
-    def __init__(self) -> None:
-        self._last: tuple[float, float] | None = None
-        self._east = self._north = 0.0
-
-    def position(self, latitude: float, longitude: float) -> tuple[float, float]:
-        """Takes degrees. NaN for a fix off the globe, or at the (0, 0) that means none."""
-        if not (abs(latitude) <= 90 and abs(longitude) <= 360) or latitude == longitude == 0:
-            return nan, nan
-        if self._last is not None:
-            middle = radians(latitude + self._last[0]) / 2
-            squeeze = 1 - _ECCENTRICITY_SQUARED * sin(middle) ** 2
-            across = _EQUATORIAL_RADIUS / sqrt(squeeze)
-            along = across * (1 - _ECCENTRICITY_SQUARED) / squeeze
-            self._east += across * cos(middle) * radians(remainder(longitude - self._last[1], 360))
-            self._north += along * radians(latitude - self._last[0])
-        self._last = latitude, longitude
-        return self._east, self._north
 
 
 class _Point(NamedTuple):
@@ -57,7 +31,11 @@ class Differencer:
     parallel to the velocity at its middle, so that is the time the result carries.
     """
 
-    def __init__(self, interval: float, max_gap: float) -> None:
+    def __init__(
+        self, interval: float, max_gap: float, projection: Projection | None = None
+    ) -> None:
+        """`projection` is the one that the positions come from, if any does."""
+        self._projection = projection
         self._span = 0.9 * interval  # so that jitter does not double it at one fix an interval
         self._max_gap = max_gap
         self._points: deque[_Point] = deque(maxlen=_MAX_POINTS)
@@ -91,7 +69,10 @@ class Differencer:
         if span < self._span and len(points) < _MAX_POINTS:
             return None
         middle = self._at(first.time + span / 2)
-        velocity = (east - first.east) / span, (north - first.north) / span
+        moved = complex(east - first.east, north - first.north)
+        if self._projection:
+            moved = self._projection.on_the_ground(moved, complex(middle.east, middle.north))
+        velocity = moved.real / span, moved.imag / span
         vertical = (up - first.up) / span, middle.up
         tilt = known_tilt(middle.pitch, middle.roll)
         return Sample(

@@ -31,12 +31,12 @@ _WORDS = {
 
 class Faults:
     def __init__(self, notices: Notices) -> None:
-        self._notices = notices
+        self.notices = notices
 
     def report(self, code: str) -> tuple[()]:
         """Warn, and give what a dropped message gives."""
-        self._notices.event(code, _WORDS[code])
+        self.notices.event(code, _WORDS[code])
         return ()
 
     def withdraw(self, code: str) -> None:
-        self._notices.clear(code)
+        self.notices.clear(code)

@@ -15,9 +15,10 @@ from flow_estimator.samples.measurements import (
     or_zero,
     rotated,
 )
-from flow_estimator.sensors.differencing import Differencer, Odometer
+from flow_estimator.sensors.differencing import Differencer
 from flow_estimator.sensors.faults import Faults
 from flow_estimator.sensors.frames import HeadingSensor, Vector, angles_of
+from flow_estimator.sensors.projection import Projection
 from flow_estimator.sensors.types.declaration import Fields, MessageType
 from flow_estimator.sensors.validity import Lock, VarianceGate, is_velocity
 from flow_estimator.settings import Settings
@@ -40,9 +41,9 @@ class VelocityReader:
         self._mounting = radians(settings.velocity.mounting_yaw_deg)
         self._sensor = HeadingSensor(settings.heading, is_enu=kind.frame == "fixed")
         self._lock = Lock()
-        self._odometer = Odometer()
+        self._projection = Projection(settings, faults.notices)
         self._differencer = Differencer(
-            settings.velocity.difference_interval, settings.maneuver.max_gap
+            settings.velocity.difference_interval, settings.maneuver.max_gap, self._projection
         )
         self._water_tracks = 0
 
@@ -58,7 +59,7 @@ class VelocityReader:
     def _position(self, fields: Fields) -> Vector:
         east, north, up = fields.position
         if self._kind.position == "geodetic":
-            east, north = self._odometer.position(east, north)
+            east, north = self._projection.position(east, north)
         elif self.frame in ("ned", "frd"):
             east, north, up = north, east, -up
         if not abs(east) + abs(north) < MAX_POSITION:

@@ -10,6 +10,7 @@ from typing import Any
 
 from flow_estimator.errors import SettingsError
 from flow_estimator.settings import estimation, inputs, outputs
+from flow_estimator.settings.datum import DatumSettings
 from flow_estimator.settings.declaration import Declaration, Value, setting, walk
 
 __all__ = ["DECLARATIONS", "Declaration", "Settings", "Value", "declaration_of"]
@@ -33,11 +34,13 @@ class Settings:
     state_file: str = setting(
         "",
         "A file in which the node keeps the flow, the samples and the calibration, to carry on "
-        "after a restart. Empty keeps nothing. Replay ignores it.",
+        "after a restart. {namespace} in it stands for the node's namespace, so that each vehicle "
+        "has its own. Empty keeps nothing. Replay ignores it.",
     )
     velocity: inputs.VelocitySettings = inputs.VelocitySettings()
     heading: inputs.HeadingSettings = inputs.HeadingSettings()
     relative_speed: inputs.RelativeSpeedSettings = inputs.RelativeSpeedSettings()
+    datum: DatumSettings = DatumSettings()
     maneuver: estimation.ManeuverSettings = estimation.ManeuverSettings()
     buffer: estimation.BufferSettings = estimation.BufferSettings()
     ransac: estimation.RansacSettings = estimation.RansacSettings()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from flow_estimator import outputs
+from flow_estimator.outputs.markers import past_markers
 from flow_estimator.samples.measurements import Sample
 from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.flow_sample import FlowSample
@@ -68,7 +69,7 @@ def test_a_sample_says_where_it_was_made_and_whether_the_height_is_known(up, z, 
 
 def test_the_markers_draw_the_latest_past_estimates_where_they_were_made():
     past = [FlowSample(Position(100.0 * count, 7.0, -3.0), FLOW) for count in range(80)]
-    messages = outputs.flow_messages(FLOW, past=outputs.past_markers(past, 20.0))
+    messages = outputs.flow_messages(FLOW, past=past_markers(past, 20.0))
     *_, dots, lines = dict(messages)["markers"]["markers"]
     assert [point["x"] for point in dots["points"]] == [100.0 * count for count in range(30, 80)]
     assert lines["points"][-2:] == [dots["points"][-1], {"x": 7906.0, "y": -1.0, "z": -3.0}]

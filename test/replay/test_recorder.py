@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from flow_estimator import replay
-from flow_estimator.outputs.track import TRACK_PERIOD
+from flow_estimator.outputs.placed_flows import TRACK_PERIOD
 from flow_estimator.replay.recorder import NODE, Recorder
 from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.simulation import missions

@@ -1,10 +1,13 @@
 """A forecast on `~/initial_flow`."""
 
 import math
+import time
 
 import pytest
 from support.dds import LATCHED
 from support.rig import FLOW, Rig, flow_of, send, turn
+
+from flow_estimator.planning import as_flow
 
 TOPIC, TYPE = "flow_estimator/initial_flow", "geometry_msgs/msg/TwistWithCovarianceStamped"
 
@@ -45,3 +48,23 @@ def test_a_covariance_of_zeros_or_a_nan_is_refused():
             send(publisher, message)
             assert rig.warning("bad_initial_flow", words)
         assert not rig.received["flow"]
+
+
+def test_it_is_aged_from_its_stamp_and_read_in_its_frame():
+    with Rig() as rig:
+        publisher = rig.connect(TOPIC, TYPE)
+        send(publisher, forecast(0.5, 1e-4) | {"header": {"frame_id": "base_link"}})
+        assert rig.warning("bad_initial_flow", "'base_link' are not east and north")
+        assert not rig.received["flow"]
+
+        ned = forecast(0.5, 1e-4)
+        ned["twist"]["covariance"][0] = 0.09
+        now = {"sec": int(time.time())}
+        send(publisher, ned | {"header": {"stamp": now, "frame_id": "odom_ned"}})
+        fresh = as_flow(rig.messages("flow")[0])
+        assert fresh.vector == 0.5j
+        assert fresh.covariance.diagonal() == pytest.approx([0.0, 0.09], abs=0.005)
+
+        send(publisher, forecast(0.5, 1e-4) | {"header": {"stamp": {"sec": now["sec"] - 6 * 3600}}})
+        rig.wait_for(lambda: flow_of(rig.received["flow"][-1]) == 0.5, "the old forecast")
+        assert as_flow(rig.received["flow"][-1]).semi_axis > 0.3

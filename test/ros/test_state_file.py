@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from support.rig import FLOW, Rig, flow_of, turn
 
+from flow_estimator.base.datum import Datum
 from flow_estimator.base.notices import Notices
 from flow_estimator.ros import saved_state
 from flow_estimator.ros.saved_state import SavedState
@@ -53,7 +54,7 @@ def test_after_kill_9_the_node_carries_on_aged_by_the_time_that_has_passed(tmp_p
     content = json.loads(path.read_text())
     assert abs(content["calibration"]["calibration.heading_offset_sigma_deg"]) < 10
     path.write_text(json.dumps(content | {"saved_at": content["saved_at"] - 600}))
-    with Rig({"state_file": path}) as rig:
+    with Rig({"state_file": path}, namespace=rig.namespace) as rig:
         after = rig.messages("flow")[0]
         assert flow_of(after) == pytest.approx(flow_of(before), abs=0.005)
         assert variance(after) > 10 * variance(before)
@@ -119,3 +120,31 @@ def test_a_full_disk_leaves_the_last_state_and_saving_resumes(tmp_path, monkeypa
     file.save(replace(STATE, speed=2.0), Settings())
     file.close()
     assert (json.loads(path.read_text())["speed"], notices.warnings) == (2.0, [])
+
+
+def test_another_nodes_file_is_set_aside_and_the_namespace_gives_each_its_own(tmp_path):
+    def saved_by(owner, name):
+        file = StateFile(str(tmp_path / name), notices, owner)
+        found = file.load(Settings())
+        file.save(STATE, Settings())
+        file.close()
+        return found
+
+    notices = Notices()
+    saved_by("/one/flow_estimator", "state.json")
+    assert saved_by("/one/flow_estimator", "state.json").calibration == STATE.calibration
+    other = StateFile(str(tmp_path / "state.json"), notices, "/two/flow_estimator")
+    assert other.load(Settings()) is None
+    assert "belongs to the node '/one/flow_estimator'" in notices.warnings[0].message
+
+    for owner in ("/one/flow_estimator", "/fleet/two/flow_estimator"):
+        saved_by(owner, "{namespace}.json")
+    names = {path.name for path in tmp_path.iterdir()}
+    assert names == {"one.json", "fleet.two.json", "state.json.aside-1"}
+
+
+def test_every_calibration_setting_and_the_datum_are_carried():
+    everything = {k: v for k, v in Settings().as_dict().items() if k.startswith("calibration.")}
+    state = replace(STATE, calibration=everything, datum=Datum(50.0, -3.5), track=STATE.samples)
+    loaded = saved_state.loads(saved_state.dumps(state, Settings()), Settings())
+    assert (loaded.calibration, loaded.datum, len(loaded.track)) == (everything, state.datum, 1)

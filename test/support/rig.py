@@ -44,8 +44,8 @@ def send(publisher, fields):
 class Rig(Probe):
     """`received[topic]` lists what the node has published. `program` starts the node."""
 
-    def __init__(self, parameters=None, program=NODE, extra=()):
-        super().__init__()
+    def __init__(self, parameters=None, program=NODE, extra=(), namespace=None):
+        super().__init__(namespace)
         self.received = {
             topic: self.listen(f"flow_estimator/{topic}", kind) for topic, kind in TOPICS.items()
         }

@@ -26,8 +26,8 @@ from flow_estimator.samples.measurements import (
     Velocity,
     or_zero,
 )
-from flow_estimator.sensors.differencing import Odometer
 from flow_estimator.sensors.frames import HeadingSensor
+from flow_estimator.sensors.projection import Projection
 
 if TYPE_CHECKING:
     from flow_estimator.logs.reference.series import Reference
@@ -104,7 +104,8 @@ def _measurements(flight: Flight, request: Request) -> Iterator[Measurement]:
     request.notices.warn("log_source", source + (f"; the airspeed is {sensor}" if sensor else ""))
 
     start = flight.boot_time
-    velocities = _velocities(velocity, start, has_heading=attitude is not None)
+    projection = Projection(settings, request.notices)
+    velocities = _velocities(velocity, start, projection, has_heading=attitude is not None)
     streams = [_with_progress(velocities, len(velocity), request)]
     if attitude:
         streams.insert(0, _attitudes(attitude, flight, request))
@@ -130,11 +131,12 @@ def _preferred(sources: Sequence[Series], max_gap: float) -> Series | None:
     return next((series for series, seconds in present if seconds >= _ENOUGH * longest), None)
 
 
-def _velocities(series: Series, start: float, has_heading: bool) -> Iterator[Measurement]:
-    odometer = Odometer()
+def _velocities(
+    series: Series, start: float, projection: Projection, has_heading: bool
+) -> Iterator[Measurement]:
     for time, north, east, down, y, x, up in series.rows():
         if series.in_degrees:
-            x, y = odometer.position(y, x)
+            x, y = projection.position(y, x)
         if has_heading:
             yield Velocity(start + time, east, north, -down, False, x, y, up)
         else:

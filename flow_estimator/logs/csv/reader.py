@@ -25,7 +25,8 @@ from flow_estimator.samples.measurements import (
     Velocity,
     joined,
 )
-from flow_estimator.sensors.differencing import Differencer, Odometer
+from flow_estimator.sensors.differencing import Differencer
+from flow_estimator.sensors.projection import Projection
 from flow_estimator.settings import Settings
 
 # With a heading in no more than this share of the velocities' rows, it is a stream of its own.
@@ -57,11 +58,11 @@ class _Converter:
         self._notices = notices
         self._in_body = settings.velocity.frame in conventions.BODY_FRAMES
         self._two_streams = bool(settings.heading.time_offset)
-        self._odometer = Odometer()
+        self._projection = Projection(settings, notices)
         self._differencer = None
         if "vel_east" not in columns and "speed" not in columns:
             interval = settings.velocity.difference_interval
-            self._differencer = Differencer(interval, settings.maneuver.max_gap)
+            self._differencer = Differencer(interval, settings.maneuver.max_gap, self._projection)
 
         conventions.check(settings, has_components="vel_east" in columns)
         heading = columns.get("heading") or columns.get("yaw")
@@ -158,7 +159,7 @@ class _Converter:
         )
 
     def _position(self, block: Block) -> Complexes:
-        if "pos_east" in block:
+        if "pos_east" in block and not (self._settings.datum.given and "latitude" in block):
             return np.asarray(block["pos_east"] + 1j * block["pos_north"])
         if "latitude" not in block:
             return np.full(len(block["time"]), complex(math.nan, math.nan))
@@ -169,7 +170,7 @@ class _Converter:
                 f"a latitude of {latitude[beyond][0]:.10g} is not in degrees; convert it, "
                 "or give its unit as (degE7)"
             )
-        places = map(self._odometer.position, latitude.tolist(), longitude.tolist())
+        places = map(self._projection.position, latitude.tolist(), longitude.tolist())
         return np.array([complex(*place) for place in places], complex)
 
 

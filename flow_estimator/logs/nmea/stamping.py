@@ -25,8 +25,9 @@ from flow_estimator.samples.measurements import (
     Sample,
     Velocity,
 )
-from flow_estimator.sensors.differencing import Differencer, Odometer
+from flow_estimator.sensors.differencing import Differencer
 from flow_estimator.sensors.frames import HeadingSensor
+from flow_estimator.sensors.projection import Projection
 from flow_estimator.settings import Settings
 
 MAX_BETWEEN_TIMES = 20_000  # sentences held while they wait for the next time
@@ -93,8 +94,10 @@ class Stamper:
         self._clocks, self._velocities, self._compasses, self._receivers, self._logs = (
             _Preferred(self._max_gap) for _ in range(5)
         )
-        self._odometer = Odometer()
-        self._differencer = Differencer(settings.velocity.difference_interval, self._max_gap)
+        self._projection = Projection(settings, notices)
+        self._differencer = Differencer(
+            settings.velocity.difference_interval, self._max_gap, self._projection
+        )
         self._from_position = settings.velocity.from_position
         self._place = math.nan, math.nan, math.nan  # time, east, north
         self._height = math.nan, math.nan  # time, up
@@ -181,7 +184,7 @@ class Stamper:
             self._height = time, position.height
         if math.isnan(time) or not self._receivers.accepts(position.source, time):
             return
-        east, north = self._odometer.position(position.latitude, position.longitude)
+        east, north = self._projection.position(position.latitude, position.longitude)
         if math.isnan(east):
             return
         self._place = time, east, north

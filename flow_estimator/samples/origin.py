@@ -1,0 +1,139 @@
+"""Notices when the origin of the input's positions moves, as when the odometry is reset.
+
+The estimator is given positions in the frame that the input began with, so it sees no jump.
+Whatever is published is moved by `Origin.shift`, so that it is in the frame that the input has now.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+from flow_estimator.base.datum import Datum
+from flow_estimator.base.notices import Notices
+from flow_estimator.samples.measurements import MAX_POSITION, Measurement, Sample, Velocity
+
+JUMPED = "origin_jumped"
+LOST = 250.0  # m of doubt about a place, past which the flow that was found there is of no use
+
+_LEAST_JUMP = 50.0  # m; a smaller one is a correction of the position, and misplaces no flow
+_LEAST_HEIGHT_JUMP = 5.0  # m
+_ROAD_SPEED = 40.0  # m/s at which a vehicle may be carried while its input is silent
+_CONFIRMATIONS = 3  # positions after a jump, so that one wild position moves nothing
+
+
+class Shift(NamedTuple):
+    """Metres to add to a position."""
+
+    east: float = 0.0
+    north: float = 0.0
+    up: float = 0.0
+
+
+class Jump(NamedTuple):
+    step: Shift
+    doubt: float  # m by which the shift may be wrong, since the vehicle moved unseen
+
+
+class _Seen(NamedTuple):
+    """A position as the input gave it."""
+
+    time: float  # when it first came, since a slow receiver's position is repeated
+    place: complex
+    up: float
+    speed: float
+
+
+class Origin:
+    def __init__(self, notices: Notices, max_gap: float) -> None:
+        self._notices, self._max_gap = notices, max_gap
+        self.shift = Shift()  # from the first frame to the present one
+        self.jumps: deque[Jump] = deque(maxlen=100)  # those that nobody has dealt with yet
+        self.moved_since_resumed: float | None = None  # m, once that is known
+        self._last: _Seen | None = None
+        self._resumed_after: float | None = None  # s
+        self._resumed_datum: Datum | None = None
+        self._doubted: list[_Seen] = []
+
+    def resume(self, place: complex, speed: float, age: float) -> None:
+        """Start from where an earlier run was, `age` seconds ago."""
+        self._last, self._resumed_after = _Seen(math.nan, place, math.nan, speed), age
+        self._resumed_datum = self._notices.datum
+
+    def steadied(self, measurement: Measurement) -> Measurement:
+        """The measurement, with its position in the first frame."""
+        if isinstance(measurement, Sample):
+            time, x, y, _, east, north, _, up = measurement[:8]
+        elif isinstance(measurement, Velocity):
+            time, x, y, _, _, east, north, up = measurement
+        else:
+            return measurement
+        place, last = complex(east, north), self._last
+        if not abs(east) + abs(north) + abs(x) + abs(y) < MAX_POSITION:
+            return measurement
+        if last is None or self._resumed_after is not None or abs(place - last.place) > _LEAST_JUMP:
+            if not self._accepts(_Seen(time, place, up, math.hypot(x, y))):
+                return measurement._replace(pos_east=math.nan, pos_north=math.nan, pos_up=math.nan)
+        elif place != last.place:
+            self._last, self._doubted = _Seen(time, place, up, math.hypot(x, y)), []
+        if not any(shift := self.shift):
+            return measurement
+        return measurement._replace(
+            pos_east=east - shift.east, pos_north=north - shift.north, pos_up=up - shift.up
+        )
+
+    def _accepts(self, seen: _Seen) -> bool:
+        """False while a jump waits to be confirmed."""
+        last, resumed_after = self._last, self._resumed_after
+        if last is not None:
+            elapsed = abs(seen.time - last.time) if resumed_after is None else resumed_after
+            distance = abs(seen.place - last.place)
+            if self._is_jump(last, seen, elapsed, resumed_after is not None):
+                if self._doubted and self._is_jump(
+                    first := self._doubted[0], seen, abs(seen.time - first.time), False
+                ):
+                    self._doubted.clear()
+                self._doubted.append(seen)
+                if resumed_after is None and len(self._doubted) < _CONFIRMATIONS:
+                    return False
+                distance = self._follow(last, seen, elapsed)
+            if resumed_after is not None:
+                self.moved_since_resumed = distance
+        self._last, self._resumed_after, self._doubted = seen, None, []
+        return True
+
+    def _is_jump(self, last: _Seen, seen: _Seen, elapsed: float, restarted: bool) -> bool:
+        distance, speed = abs(seen.place - last.place), 2 * max(last.speed, seen.speed)
+        if datum := self._notices.datum:  # only a saved place can have had another origin
+            return restarted and datum != self._resumed_datum
+        if distance <= _LEAST_JUMP:
+            return False
+        if restarted or elapsed > self._max_gap:
+            if abs(seen.place) < min(_LEAST_JUMP + speed * self._max_gap, distance / 4):
+                return True  # it is back at zero
+            speed = max(speed, _ROAD_SPEED)
+        return distance > _LEAST_JUMP + speed * elapsed
+
+    def _follow(self, last: _Seen, seen: _Seen, elapsed: float) -> float:
+        """Takes the vehicle to have stayed where it was. Gives how far it may have gone."""
+        first = self._doubted[0]
+        if self._resumed_after is None:
+            elapsed = abs(first.time - last.time)
+        step, climb = first.place - last.place, first.up - last.up
+        doubt = max(last.speed, seen.speed) * elapsed
+        climb = climb if abs(climb) > _LEAST_HEIGHT_JUMP + doubt else 0.0
+        east, north, up = self.shift
+        self.shift = Shift(east + step.real, north + step.imag, up + climb)
+        self.jumps.append(Jump(Shift(step.real, step.imag, climb), doubt))
+        outcome = f"earlier places are moved with it, and are right to {max(doubt, 1.0):.0f} m"
+        if doubt > LOST:
+            outcome = (
+                f"the vehicle may have gone {doubt:.0f} m unseen, so earlier places are unknown "
+                "and the node drops them"
+            )
+        self._notices.event(
+            JUMPED,
+            f"the position jumped by {abs(step):.0f} m, as when the odometry is reset; {outcome}",
+        )
+        return doubt
