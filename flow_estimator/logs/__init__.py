@@ -60,6 +60,7 @@ def speed_sensors(
         return ()
     with _naming(path):
         request = Request(Path(path), settings, Notices(), None, columns)
+        packing.check_unpacked_size(path)
         return _format_of(request.path).speed_sensors(request)
 
 
@@ -101,6 +102,7 @@ def _is_bag(path: str | Path) -> bool:
 
 def _read_file(path: str | Path, request: Request) -> Iterator[Measurement]:
     with _naming(path):
+        packing.check_unpacked_size(path)
         yield from _format_of(request.path).read(request)
         if not packing.is_whole(path):
             request.warn_of_damage("its gzip stream is cut off or corrupt")

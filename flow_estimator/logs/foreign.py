@@ -45,6 +45,10 @@ _TEXTS = {
     r"^[-\dT:.Z ]{8,30},\d,1[23]\d{4},\d+,\d+,\d+,[0-9a-fA-F]{2}\b": _N2K,
     r"^A\d{6}(\.\d+)? [0-9A-F]{5} 1F[0-9A-F]{3} |^[\d:.]{12} [RT] [01][0-9A-F]{7} ": _N2K,
     r'can\d+ +[01][0-9A-F]F[0-9A-F]{5}[ #]|[$!](PCDIN|MXPGN|PDGY),|"pgn": ?\d{5}': _N2K,
+    r"\A(?![\s\S]*\$..(RMC|GGA|GLL|GNS|VTG),)[\s\S]*![A-Z]{2}VD[MO],": (
+        "raw AIS",
+        "decode it, as with gpsdecode or pyais, and save one ship's rows as CSV",
+    ),
     r"\A\s*<(\?xml|!DOCTYPE|html)": ("an XML file or a web page", f"save {_AS_CSV}"),
     r'\A\s*(\[\s*)?\{\s*"': ("a JSON file", f"save {_AS_CSV}"),
 }

@@ -17,9 +17,11 @@ from flow_estimator.errors import LogError
 
 HEAD_BYTES = 4096
 MAX_MAPPED_BYTES = 2_000_000_000
+MAX_UNPACKED_BYTES = 2_000_000_000
 
 _GZIP = b"\x1f\x8b\x08"
 _BLOCK = 2**16
+_BEST_RATIO = 1032  # that gzip can reach
 
 
 class _Unpacked(io.RawIOBase):
@@ -80,6 +82,18 @@ def is_over(path: str | Path, limit: int) -> bool:
         ):
             size += len(block)
     return max(size, os.path.getsize(path)) > limit
+
+
+def check_unpacked_size(path: str | Path) -> None:
+    """Refuse a small file that would take hours to read. Unpacking alone takes seconds."""
+    with open_bytes(path) as stream:
+        is_packed = isinstance(stream.raw, _Unpacked)
+    could_be_over = is_packed and os.path.getsize(path) * _BEST_RATIO > MAX_UNPACKED_BYTES
+    if could_be_over and is_over(path, MAX_UNPACKED_BYTES):
+        raise LogError(
+            f"unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB; "
+            "unpack it with gunzip, and split it"
+        )
 
 
 def check_size(size: int) -> None:

@@ -8,13 +8,19 @@ from dataclasses import dataclass, replace
 
 from flow_estimator.errors import LogError
 from flow_estimator.logs.csv import names
-from flow_estimator.logs.csv.names import ANY_UNIT, BY_NAME, QUANTITIES, SI_BY_DEFINITION
+from flow_estimator.logs.csv.names import (
+    ALL_QUANTITIES,
+    ANY_UNIT,
+    BY_NAME,
+    QUANTITIES,
+    SI_BY_DEFINITION,
+)
 from flow_estimator.logs.csv.titles import BRACKETS, Title, parse
 from flow_estimator.logs.text.conventions import refuse
-from flow_estimator.logs.text.tables import quote
+from flow_estimator.logs.text.tables import is_blank, quote
 
 # A log can be replayed without these, so a doubt about one is no reason to refuse it.
-OPTIONAL = ("vel_up", "vel_down", "altitude", "depth", "pitch", "roll", "variation")
+OPTIONAL = ("vel_up", "vel_down", "altitude", "depth", "pitch", "pitch_down", "roll", "variation")
 
 _POSITIONS = (("pos_east", "pos_north"), ("latitude", "longitude"))
 _VELOCITY_SOURCES = (("vel_east", "vel_north"), ("speed", "course"), *_POSITIONS)
@@ -27,28 +33,53 @@ class Column:
     title: str  # as the header has it
     unit: str  # "" where neither the header nor --column gives one
     north: str  # "true" or "magnetic", where the header says
+    zone: str = ""  # of a time, where the header says
     asked: bool = False  # whether --column names it
+    in_log: bool = True  # --column does not apply to a reference
+
+    @property
+    def known_factor(self) -> float | None:
+        """The unit's size in SI, or None where no known unit is given."""
+        return ALL_QUANTITIES[self.quantity].units.get(self.unit)
 
     @property
     def factor(self) -> float | None:
-        """The unit's size in SI, or None where no unit is given."""
+        """`known_factor`, but it raises `LogError` for a unit that is not known."""
         if self.quantity == "relative_speed":  # its scale is learned
-            return names.SPEEDS.get(self.unit, 1.0)
-        if self.unit and self.unit not in QUANTITIES[self.quantity].units:
+            return self.known_factor or 1.0
+        if self.unit and self.known_factor is None:
             raise LogError(f"column {self.title!r} has a unit that is not known; {self.advice()}")
-        return QUANTITIES[self.quantity].units.get(self.unit)
+        return self.known_factor
 
     def advice(self, unit: str = "") -> str:
         name = BRACKETS.sub("", self.title).strip()[:60]
-        unit = unit or QUANTITIES[self.quantity].example
+        unit = unit or ALL_QUANTITIES[self.quantity].example
+        if not self.in_log:
+            return f"say which in the header, as in '{name} ({unit})'"
         return f"say which in the header or as in --column '{self.quantity}={name} ({unit})'"
 
 
+def candidates(header: Sequence[str]) -> dict[str, list[Column]]:
+    """The columns with a known name, by quantity."""
+    found: dict[str, list[Column]] = {}
+    for index, cell in enumerate(header):
+        if cell[:1].isdigit() or (title := parse(cell)).name not in BY_NAME:
+            continue
+        quantity = BY_NAME[title.name]
+        if title.source and not title.unit and quantity in ("speed", "vel_east", "vel_north"):
+            continue  # rather than refuse a log that has another source of velocity
+        unit = title.unit or SI_BY_DEFINITION.get(title.name, "")
+        column = Column(quantity, index, cell, unit, title.north, title.zone)
+        found.setdefault(quantity, []).append(column)
+    return found
+
+
 def count_known(cells: Sequence[str], mapping: Mapping[str, str]) -> int:
-    """How many different quantities a row would name if it were the header."""
+    """How many different quantities of a log a row would name if it were the header."""
     found = {parse(cell).name for cell in cells if not cell[:1].isdigit()} - {""}
     mapped = {parse(title).name for title in mapping.values()}
-    return len({BY_NAME.get(name, name) for name in found if name in BY_NAME or name in mapped})
+    known = (name for name in found if BY_NAME.get(name) in QUANTITIES or name in mapped)
+    return len({BY_NAME.get(name, name) for name in known})
 
 
 def is_units_row(cells: Sequence[str]) -> bool:
@@ -70,46 +101,47 @@ def is_unit(cell: str) -> bool:
 
 
 def choose(
-    header: Sequence[str], mapping: Mapping[str, str], from_position: bool
+    header: Sequence[str],
+    sample: Sequence[Sequence[str]],
+    mapping: Mapping[str, str],
+    from_position: bool,
 ) -> dict[str, Column]:
     """The columns to read, by quantity: the time, and one source of each thing that the log has."""
     mapped = [_mapped(header, quantity, title) for quantity, title in mapping.items()]
-    candidates: dict[str, list[Column]] = {}
-    for index, title in enumerate(header):
-        name, unit, north, source = parse(title)
-        if source and not unit and BY_NAME[name] in ("speed", "vel_east", "vel_north"):
-            continue  # rather than refuse a log that has another source of velocity
-        if name in BY_NAME and all(column.index != index for column in mapped):
-            unit = unit or SI_BY_DEFINITION.get(name, "")
-            column = Column(BY_NAME[name], index, title, unit, north)
-            candidates.setdefault(column.quantity, []).append(column)
+    taken = {column.index for column in mapped}
+    found = {
+        quantity: free
+        for quantity, named in candidates(header).items()
+        if quantity in QUANTITIES and (free := [one for one in named if one.index not in taken])
+    }
     asked = {column.quantity: [column] for column in mapped}
-    candidates.update(asked)
-    if "time" not in candidates and "date" in candidates:
-        candidates["time"] = [replace(column, quantity="time") for column in candidates.pop("date")]
+    found.update(asked)
+    if "time" not in found and "date" in found:
+        found["time"] = [replace(column, quantity="time") for column in found.pop("date")]
 
     def first(*choices: tuple[str, ...]) -> tuple[str, ...]:
-        whole = [choice for choice in choices if all(part in candidates for part in choice)]
+        whole = [choice for choice in choices if all(part in found for part in choice)]
         return max(whole, key=lambda choice: any(part in asked for part in choice), default=())
 
     velocity = first(*_VELOCITY_SOURCES)
-    if "time" not in candidates or not velocity:
-        raise LogError(_lacking(header, set(candidates)))
+    if "time" not in found or not velocity:
+        raise LogError(_lacking(header, set(found)))
     position = velocity if velocity in _POSITIONS else first(*_POSITIONS)
     if from_position and not position:
         refuse("velocity.from_position", "true", "false", "it has no positions")
     velocity = () if from_position else velocity
     wanted = ("time", *first(("date",)), *velocity, *first(("heading",), ("yaw",)), *position)
     vertical = first(("vel_up",), ("vel_down",))
-    if "depth" in candidates and "depth" not in asked:
+    if "depth" in found and "depth" not in asked:
         by_satellite = not velocity or velocity[0] in ("speed", "latitude")
-        if _is_sounder(_best(candidates["depth"]), by_satellite and not vertical):
-            del candidates["depth"]
+        if _is_sounder(best(found["depth"], sample), by_satellite and not vertical):
+            del found["depth"]
     # A vehicle that logs its depth means by altitude its height above the seabed.
     wanted += (*vertical, *first(("depth",), ("altitude",)))
-    alone = ("pitch", "roll", "relative_speed", "variation", "utc_offset")
-    wanted += tuple(quantity for quantity in alone if quantity in candidates)
-    return {quantity: _best(candidates[quantity]) for quantity in wanted}
+    wanted += first(("pitch",), ("pitch_down",))
+    alone = ("roll", "relative_speed", "variation", "utc_offset")
+    wanted += tuple(quantity for quantity in alone if quantity in found)
+    return {quantity: best(found[quantity], sample) for quantity in wanted}
 
 
 def _is_sounder(depth: Column, seems_afloat: bool) -> bool:
@@ -118,35 +150,41 @@ def _is_sounder(depth: Column, seems_afloat: bool) -> bool:
     return seems_afloat and title.name == "depth" and not title.source and depth.title != "depth_m"
 
 
-def _best(columns: list[Column]) -> Column:
+def best(columns: list[Column], sample: Sequence[Sequence[str]]) -> Column:
+    """The likeliest of one quantity's columns. `sample` holds the first rows."""
     if len(columns) == 1:
         return columns[0]
-    quantity = QUANTITIES[columns[0].quantity]
+    quantity = ALL_QUANTITIES[columns[0].quantity]
     known = [*quantity.names, "date"]
 
-    def rank(column: Column) -> tuple[bool, bool, bool, bool, int, bool]:
+    def rank(column: Column) -> tuple[int, ...]:
         title, unknown_unit = parse(column.title), column.unit not in quantity.units
         # What a receiver calls its heading is often the course.
         doubtful = column.quantity == "heading" and title.source.startswith(("gps", "gnss"))
         unusable = column.quantity in OPTIONAL and unknown_unit
         magnetic = column.north == "magnetic"
+        values = {cell for row in sample if not is_blank(cell := row[column.index])}
         return (
             doubtful,
+            not values,
             unusable,
             magnetic,
             bool(title.source),
             known.index(title.name),
-            unknown_unit,
+            unknown_unit and not title.zone,
+            -len(values) if column.quantity == "time" else 0,  # the finer clock
+            not title.zone,
         )
 
-    best, *others = sorted(columns, key=rank)
+    first, *others = sorted(columns, key=rank)
     for other in others:
-        if parse(other.title) == parse(best.title) and best.quantity not in OPTIONAL:
+        is_twin = parse(other.title) == parse(first.title) and rank(other)[:2] == rank(first)[:2]
+        if is_twin and first.quantity not in OPTIONAL:
             raise LogError(
-                f"columns {best.index + 1} and {other.index + 1} are both {best.title!r}; "
+                f"columns {first.index + 1} and {other.index + 1} are both {first.title!r}; "
                 "rename one"
             )
-    return best
+    return first
 
 
 def matching(header: Sequence[str], title: str) -> list[int]:
@@ -162,7 +200,7 @@ def matching(header: Sequence[str], title: str) -> list[int]:
 def _mapped(header: Sequence[str], label: str, title: str) -> Column:
     """The column of `--column LABEL=TITLE`. Either side may carry a unit."""
     meaning = parse(label)
-    if meaning.name not in BY_NAME:
+    if BY_NAME.get(meaning.name) not in QUANTITIES:
         raise LogError(f"--column knows no quantity {label!r}, only {', '.join(QUANTITIES)}")
 
     matches = matching(header, title)
@@ -173,14 +211,15 @@ def _mapped(header: Sequence[str], label: str, title: str) -> Column:
 
     def described(text: str) -> Title:
         """Another name's unit, read by the rules of this quantity."""
-        notes = " ".join(BRACKETS.findall(text)) or " ".join(parse(text)[1:3])
+        notes = " ".join(BRACKETS.findall(text)) or "{1} {2} {4}".format(*parse(text))
         return parse(f"{meaning.name} ({notes})")
 
     sources = (described(title), described(header[index]), meaning)
     unit = next((source.unit for source in sources if source.unit), "")
     unit = unit or SI_BY_DEFINITION.get(meaning.name, "")
     north = next((source.north for source in sources if source.north), "")
-    return Column(quantity, index, header[index], unit, north, asked=True)
+    zone = next((source.zone for source in sources if source.zone), "")
+    return Column(quantity, index, header[index], unit, north, zone, asked=True)
 
 
 def _lacking(header: Sequence[str], found: set[str]) -> str:

@@ -1,4 +1,4 @@
-"""The names and units by which a CSV log's columns are known."""
+"""The names and units by which the columns of a log or a reference are known."""
 
 from __future__ import annotations
 
@@ -22,15 +22,15 @@ TIMES = _spellings({
     "d day days": 86_400.0,
 })  # fmt: skip
 SPEEDS = _spellings({
-    "m/s mps ms ms-1 ms^-1 m/sec meters/second metres/second": 1.0,
+    "m/s mps ms meters/second metres/second": 1.0,
     "kn kt kts knot knots": 1852 / 3600,
     "km/h kmh kph kmph km/hr": 1 / 3.6,
     "mph mi/h": 0.44704,
-    "ft/s fps ft/sec fts": 0.3048,
+    "ft/s fps ftps fts": 0.3048,
     "ft/min fpm ftmin feet/minute": 0.3048 / 60,
     "m/min mmin": 1 / 60,
-    "cm/s cms": 0.01,
-    "mm/s mms": 0.001,
+    "cm/s cms cmps": 0.01,
+    "mm/s mms mmps": 0.001,
 })  # fmt: skip
 ANGLES = _spellings({
     "deg degs degree degrees ° dd": math.pi / 180,
@@ -64,7 +64,7 @@ def _component(side: str, *others: str) -> list[str]:
 
 _CLOCKS = (
     "time timestamp datetime utc gpstime epoch epochtime unixtime isotime localtime t stamp "
-    "elapsed elapsedtime timeofday seconds unixtimestamp timeboot"
+    "elapsed elapsedtime timeofday seconds unixtimestamp timeboot basedatetime"
 )
 _SOGS = "sog speedoverground groundspeed gpsspeed gndspd gs speed spd"
 _COGS = "cog courseoverground groundcourse gpscourse course groundtrack track trk"
@@ -92,13 +92,40 @@ QUANTITIES = {
     "altitude": Quantity(_HEIGHTS.split(), LENGTHS, "m"),
     "depth": Quantity(["vehicledepth", "dfsdepth", "posdown", "depth"], LENGTHS, "m"),
     "pitch": Quantity(["pitch"], ANGLES, "deg"),
+    "pitch_down": Quantity(["pitchdown"], ANGLES, "deg"),  # ROS's sign
     "roll": Quantity(["roll", "bank", "heel"], ANGLES, "deg"),
     "relative_speed": Quantity(["relativespeed"], SPEEDS, "m/s"),
 }
-BY_NAME = {name: key for key, quantity in QUANTITIES.items() for name in quantity.names}
-SI_BY_DEFINITION = {
+_FLOW_NAMES = "flow{0} refflow{0} current{0} {0}wardseawatervelocity {0}wardwind {0}ward {0} {1}"
+_TOWARD = (
+    "flowtoward toward towards directiontoward directiontowards directionto windtodirection "
+    "winddirectiontoward winddirectionto flowdirection currentdirection currentdir"
+)
+_FROM = (
+    "flowfrom from directionfrom dirfrom windfrom windfromdirection winddirectionfrom "
+    "winddirection winddir wdir"
+)
+# Only a reference has these. The last four are NOAA's, for a tidal current along its main axis.
+FLOW_QUANTITIES = {
+    "flow_east": Quantity(_FLOW_NAMES.format("east", "u").split(), SPEEDS, "m/s"),
+    "flow_north": Quantity(_FLOW_NAMES.format("north", "v").split(), SPEEDS, "m/s"),
+    "flow_speed": Quantity(
+        ["flowspeed", "currentspeed", "seawaterspeed", "windspeed", "wspd"], SPEEDS, "m/s"
+    ),
+    "toward": Quantity(_TOWARD.split(), ANGLES, "deg"),
+    "from": Quantity(_FROM.split(), ANGLES, "deg"),
+    "direction": Quantity(["direction", "dir"], ANGLES, "deg"),
+    "gust": Quantity(["gust", "gusts", "windgust", "gst"], SPEEDS, "m/s"),
+    "major": Quantity(["velocitymajor"], SPEEDS, "cm/s"),
+    "flood": Quantity(["meanflooddir"], ANGLES, "deg"),
+    "ebb": Quantity(["meanebbdir"], ANGLES, "deg"),
+    "bin": Quantity(["bin"], {}, ""),
+}
+ALL_QUANTITIES = QUANTITIES | FLOW_QUANTITIES
+BY_NAME = {name: key for key, quantity in ALL_QUANTITIES.items() for name in quantity.names}
+SI_BY_DEFINITION = {"flowspeed": "m/s"} | {
     f"{kind}{side}": unit
-    for kind, unit in (("vel", "m/s"), ("pos", "m"))
+    for kind, unit in (("vel", "m/s"), ("flow", "m/s"), ("refflow", "m/s"), ("pos", "m"))
     for side in ("east", "north", "up", "down")
 }
 NORTH_BY_DEFINITION = {"hdt": "true", "hdm": "magnetic", "hdc": "magnetic"}

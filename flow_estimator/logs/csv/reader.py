@@ -11,8 +11,9 @@ from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
 from flow_estimator.fitting.types import Complexes, Floats, Mask
 from flow_estimator.logs import foreign, simulated
-from flow_estimator.logs.csv.cells import Block, Cells, find_table
+from flow_estimator.logs.csv.cells import Block
 from flow_estimator.logs.csv.columns import speed_sensors
+from flow_estimator.logs.csv.log_table import LogTable, find_table
 from flow_estimator.logs.csv.variation import Variation
 from flow_estimator.logs.request import Format, Request
 from flow_estimator.logs.text import conventions
@@ -39,21 +40,28 @@ def _read(request: Request) -> Iterator[Measurement]:
     if simulated.is_marked(request.path):
         simulated.warn(notices)
     try:
-        cells = Cells(request)
+        table = LogTable(request)
     except LogError as error:
         raise LogError(foreign.by_content(request.path) or str(error)) from error
-    converter = _Converter(cells, request.settings, notices)
-    for block in cells.blocks(request.progress):
+    converter = _Converter(table, request.settings, notices)
+    for block in table.blocks(request.progress):
         yield from converter.measurements(block)
     if not converter.velocities:
         fault = "".join(f"; {w.message}" for w in notices.warnings if w.code == "bad_rows")
         raise LogError(f"has no row with both a time and a velocity{fault}")
+    heading = table.columns.get("heading") or table.columns.get("yaw")
+    if heading and not converter.headings and request.settings.method != "circle":
+        notices.warn(
+            "no_heading_column",
+            f"column {heading.title!r} holds no heading in any row; "
+            "name another with --column heading=NAME, or use -p method:=circle",
+        )
 
 
 class _Converter:
-    def __init__(self, cells: Cells, settings: Settings, notices: Notices) -> None:
-        columns = cells.columns
-        self.velocities = 0
+    def __init__(self, table: LogTable, settings: Settings, notices: Notices) -> None:
+        columns = table.columns
+        self.velocities = self.headings = 0
         self._settings = settings
         self._notices = notices
         self._in_body = settings.velocity.frame in conventions.BODY_FRAMES
@@ -78,10 +86,22 @@ class _Converter:
         if not heading and settings.method != "circle":
             notices.warn(
                 "no_heading_column",
-                f"no column is named as a heading among {text.quote(cells.header)}; "
+                f"no column is named as a heading among {text.quote(table.header)}; "
                 "name it with --column heading=NAME, or use -p method:=circle",
             )
-        self._variation = Variation(cells, settings.heading.declination_deg, notices)
+        is_ros = settings.heading.convention == "enu"
+        if (
+            is_ros
+            and "pitch" in columns
+            and not columns["pitch"].asked
+            and settings.vehicle.type == "multirotor"
+        ):
+            title = columns["pitch"].title
+            raise LogError(
+                f"column {title!r} may be positive with the nose up, or with the nose down as in "
+                f"ROS; add --column 'pitch={title}' or --column 'pitch_down={title}'"
+            )
+        self._variation = Variation(table, settings.heading.declination_deg, notices)
 
     def measurements(self, block: Block) -> Iterator[Measurement]:
         timed = np.isfinite(block["time"])
@@ -94,13 +114,14 @@ class _Converter:
             for name, opposite in (
                 ("vel_up", "vel_down"),
                 ("altitude", "depth"),
-                ("pitch", ""),
+                ("pitch", "pitch_down"),
                 ("roll", ""),
             )
         )
         sensed = block.get("relative_speed", unknown)
         velocity = unknown + 0j if self._differencer else self._velocity(block)
         moving, headed = np.isfinite(velocity), np.isfinite(yaw)
+        self.headings += int(headed.sum())
         fields = [time, velocity.real, velocity.imag, yaw, position.real, position.imag]
         fields += [climb, height, -nose_up, roll]
         if self._differencer:

@@ -9,11 +9,27 @@ from typing import NamedTuple
 
 from flow_estimator.logs.csv import names
 from flow_estimator.logs.csv.names import ANY_UNIT, BY_NAME, NORTHS
+from flow_estimator.logs.text import zones
 from flow_estimator.logs.text.tables import DEGREE_SIGN
 
 BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
 
-_BEARINGS = ("heading", "course", "yaw", "variation", "latitude", "longitude")
+_BEARINGS = (
+    "heading",
+    "course",
+    "yaw",
+    "variation",
+    "latitude",
+    "longitude",
+    "toward",
+    "from",
+    "direction",
+    "flood",
+    "ebb",
+)
+_PER_SECOND = re.compile(
+    r"(?<![a-z])([cm]?m|ft)[\s_.·*]*(?:(?:/|per)[\s_]*s(?:ec(?:ond)?)?|s(?:ec)?\^?[-−]1)(?![a-z])"
+)
 
 
 class Title(NamedTuple):
@@ -21,12 +37,23 @@ class Title(NamedTuple):
     unit: str
     north: str
     source: str = ""  # words that were dropped to find the name, such as gps
+    zone: str = ""  # of a time, such as UTC+2 or EDT
 
 
 @lru_cache(maxsize=1024)
 def parse(title: str) -> Title:
-    """Split `SOG (kn)`, `heading_deg`, `C True Heading [°]` and the like."""
+    """Split `SOG (kn)`, `heading_deg`, `C True Heading [°]`, `Time (EDT)` and the like."""
+    if zone := zones.IN_TITLE.search(title[:100]):
+        rest = title[: zone.start()] + " " + title[zone.end() :]
+        found = _parse(rest if _parse(rest).name else f"utc {rest}")
+        if BY_NAME.get(found.name) in ("time", "date"):
+            return found._replace(zone=zone[0])
+    return _parse(title)
+
+
+def _parse(title: str) -> Title:
     text = unicodedata.normalize("NFKC", DEGREE_SIGN.sub("°", title[:100])).casefold()
+    text = _PER_SECOND.sub(r"\1/s", text)
     text = re.sub(r"([(\[])(.*)[)\]]\s*[(\[]", r"\1\2 ", text)
     bracketed = " ".join(BRACKETS.findall(text)).partition(" since ")[0]
     words = re.findall(r"(?:k?m|cm|mm|ft|mi)/\w+|°|[^\W_]+", BRACKETS.sub(" ", text))

@@ -8,7 +8,8 @@ from contextlib import closing
 import numpy as np
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.logs.csv.cells import Block, Cells
+from flow_estimator.logs.csv.cells import Block
+from flow_estimator.logs.csv.log_table import LogTable
 from flow_estimator.logs.text import conventions
 
 _BASELINE = 300.0  # m of track, against a few metres of error at each of its ends
@@ -17,10 +18,10 @@ _LONGEST_STEP = 10.0  # s
 
 
 class Variation:
-    """It is the setting if there is one, else the log's own column, else what the track shows."""
+    """The variation is the setting, else the log's own column, else what the track shows."""
 
-    def __init__(self, cells: Cells, declination_deg: float, notices: Notices) -> None:
-        columns = cells.columns
+    def __init__(self, table: LogTable, declination_deg: float, notices: Notices) -> None:
+        columns = table.columns
         self._magnetic = [
             name
             for name in ("heading", "course")
@@ -29,13 +30,12 @@ class Variation:
         self._angle = math.radians(declination_deg)
         self._is_logged = "variation" in columns and not declination_deg
         if declination_deg:
-            self._magnetic = [
-                name for name in self._magnetic if name != "heading"
-            ]  # it gets it anyway
+            # The reader adds the setting to every heading, so only the course is left.
+            self._magnetic = [name for name in self._magnetic if name != "heading"]
         elif self._is_logged:
-            self._angle = _first_logged(cells) if self._magnetic else 0.0
+            self._angle = _first_logged(table) if self._magnetic else 0.0
         elif "course" in self._magnetic and "latitude" in columns:
-            self._angle = _measured(cells)
+            self._angle = _measured(table)
             if not math.isnan(self._angle):
                 notices.warn(
                     "variation_measured",
@@ -59,16 +59,16 @@ class Variation:
         return block | {name: block[name] + angles for name in self._magnetic}
 
 
-def _first_logged(cells: Cells) -> float:
-    with closing(cells.blocks(None)) as blocks:
+def _first_logged(table: LogTable) -> float:
+    with closing(table.blocks(None)) as blocks:
         known = (angle for block in blocks for angle in block["variation"] if math.isfinite(angle))
         return float(next(known, math.nan))
 
 
-def _measured(cells: Cells) -> float:
+def _measured(table: LogTable) -> float:
     """The angle from the logged course to the track, clockwise. NaN if it hardly moves."""
     total = 0j
-    with closing(cells.blocks(None)) as blocks:
+    with closing(table.blocks(None)) as blocks:
         for block in blocks:
             rows = np.array(
                 [block[name] for name in ("time", "latitude", "longitude", "course", "speed")]

@@ -1,85 +1,81 @@
-"""Dates and times of day as people write them, in seconds since 1970 UTC."""
+"""Dates and times of day as people write them, in seconds since 1970 UTC.
+
+dateutil reads the dates. It takes about 50 µs a call, so it is asked only for the start of each
+hour, and the minutes and seconds are added here.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from datetime import datetime, timezone
+from datetime import datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 
+from dateutil import parser, tz
+
 from flow_estimator.errors import LogError
+from flow_estimator.logs.text import zones
 from flow_estimator.logs.text.tables import bare, parse_number
 
 DAY = 86_400.0  # s
 
-_OFFSET = r"(?P<sign>[-+])(?P<zone_h>\d\d?):?(?P<zone_m>\d\d)?"
-_ZONE = rf" ?(?P<utc>Z|UTC|GMT)? ?(?:{_OFFSET})?(?: ?UTC)?"
-_SECONDS = r"(?P<seconds>[0-6]\d(?:[.,]\d+)?)"
 _STAMP = re.compile(
-    r"(?:(?P<date>.{6,40}?)[T_\s,]{1,4})??(?P<hours>\d{1,3}):(?P<minutes>[0-5]\d)"
-    rf"(?::{_SECONDS})? ?(?:(?P<half>[AP])\.?M\.?)?{_ZONE}",
+    r"(?P<date>.{0,40}?)(?<![\d:])(?P<hours>\d{1,3}):(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-6]\d(?:[.,]\d+)?))?(?![\d:]|[.,]\d)(?P<rest>.{0,40})"
+)
+_COMPACT = re.compile(r"^(\d{8}T\d\d)([0-5]\d)(?=[0-6]\d)")  # 20240315T100000
+_MINUTES = re.compile(r"(\d\d?):([0-5]\d[.,]\d+)")  # what Excel leaves of a time with a fraction
+# What may follow the time of day. `date` and C's ctime put the year last.
+_REST = re.compile(
+    r"\s*(?:(?P<half>[AP])\.?M\b\.?)?\s*(?P<zone>.*?)(?:(?<=\d) ?UTC)?(?:(?<!\S)(?P<year>\d{4}))?",
     re.IGNORECASE,
 )
-_COMPACT = re.compile(
-    rf"(?P<date>\d{{8}})T(?P<hours>\d\d)(?P<minutes>[0-5]\d){_SECONDS}(?P<half>){_ZONE}"
-)
-_MINUTES = re.compile(r"(\d\d?):([0-5]\d[.,]\d+)")  # what Excel leaves of a time with a fraction
-_PLAIN_DATES = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%Y %b %d", "%d %b %y")
-_ORDERED_DATES = {"dmy": ("%d %m %Y", "%d %m %y"), "mdy": ("%m %d %Y", "%m %d %y")}
+_DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+ )?(\d\d?) (\d\d?) \d+\b")
+# Two dates with no field in common show whether dateutil had to fill a field in.
+_DEFAULTS = (datetime(2000, 1, 1), datetime(2004, 3, 3))
 
 
 class Clock:
-    """Reads a column of stamps, in the order of the rows. One without a zone is taken as UTC.
+    """Reads a column of stamps, in the order of the rows.
 
-    Times of day with no date count on past midnight. `order` is "dmy" or "mdy", for dates such as
-    01/02/2024; `date_order` finds it. `title` is the column's, which may give a zone such as UTC+2.
+    `order` is "dmy" or "mdy", for dates such as 01/02/2024; `date_order` finds it. `zone` applies
+    to the stamps that name none, and is UTC by default. Times with no date count on past midnight.
     """
 
-    def __init__(self, order: str = "", title: str = "") -> None:
-        self._order = order
-        zone = re.search(rf"(?i)(?:UTC|GMT)\s*{_OFFSET}", title)
-        self._zone = _east_of_utc(zone) if zone else 0
+    def __init__(self, order: str = "", zone: str = "") -> None:
+        self._order, self._zone = order, zone or "UTC"
         self._previous: float | None = None
 
     def __call__(self, cell: str) -> float:
         """Raises `ValueError` if the cell is no time."""
         text = bare(cell)
         if match := _MINUTES.fullmatch(text):
-            return self._carried(60 * int(match[1]) + float(match[2].replace(",", ".")), 3600.0)
-        match = _STAMP.fullmatch(text) or _COMPACT.fullmatch(text)
+            return self._unwrapped(60 * int(match[1]) + float(match[2].replace(",", ".")), 3600.0)
+        match = _split(text)
         if not match:
-            raise ValueError(f"{cell!r} is not a time")
-        hours = int(match["hours"])
-        if match["half"]:
-            hours = hours % 12 + 12 * (match["half"] in "Pp")
-        whole = 3600 * hours + 60 * int(match["minutes"])
-        if match["sign"]:
-            whole -= _east_of_utc(match)
-        elif not match["utc"]:
-            whole -= self._zone
-        seconds = whole + float((match["seconds"] or "0").replace(",", "."))
-        if not match["date"]:
-            return self._carried(seconds, DAY)
-        midnight = _midnight(match["date"], self._order)
-        if midnight is None:
-            raise ValueError(f"{match['date']!r} is not a date")
-        return midnight + seconds
+            raise ValueError("is no number or time")
+        date, hours, minutes, seconds, rest = match.groups("0")
+        into_hour = 60 * int(minutes) + float(seconds.replace(",", "."))
+        first, second = _start_of_hour(date, int(hours), rest, self._order, self._zone)
+        if not date:
+            return self._unwrapped(first + into_hour, DAY)
+        # When summer time ends, an hour comes twice. The row before says which one this is.
+        before, time = self._previous, first + into_hour
+        if before is not None and abs(second + into_hour - before) <= abs(time - before):
+            time = second + into_hour
+        self._previous = time
+        return time
 
     def packed(self, cell: str) -> float:
         """Read hhmmss.ss, which a spreadsheet may have stripped of its leading zeros."""
         minutes, seconds = divmod(parse_number(cell), 100.0)
         if not 0 <= minutes < 2400:
-            raise ValueError(f"{cell!r} is not a time")
-        return self._carried(3600 * (minutes // 100) + 60 * (minutes % 100) + seconds, DAY)
+            raise ValueError("is no time of day")
+        return self._unwrapped(3600 * (minutes // 100) + 60 * (minutes % 100) + seconds, DAY)
 
-    def _carried(self, seconds: float, period: float) -> float:
+    def _unwrapped(self, seconds: float, period: float) -> float:
         self._previous = nearest(seconds, self._previous, period)
         return self._previous
-
-
-def _east_of_utc(zone: re.Match[str]) -> int:
-    seconds = 3600 * int(zone["zone_h"]) + 60 * int(zone["zone_m"] or 0)
-    return seconds if zone["sign"] == "+" else -seconds
 
 
 def nearest(seconds: float, previous: float | None, period: float = DAY) -> float:
@@ -90,42 +86,92 @@ def nearest(seconds: float, previous: float | None, period: float = DAY) -> floa
 def is_stamp(cell: str) -> bool:
     """Whether a cell is written as a time of day, with or without a date, and not as a number."""
     text = bare(cell)
-    return any(form.fullmatch(text) for form in (_STAMP, _COMPACT, _MINUTES))
+    return bool(_MINUTES.fullmatch(text) or _split(text))
+
+
+def names_zone(cell: str) -> bool:
+    match = _split(bare(cell))
+    rest = match and _REST.fullmatch(match["rest"])
+    return bool(rest and rest["zone"])
+
+
+def without_time_of_day(cell: str) -> str:
+    """A spreadsheet often saves a date as that day's midnight."""
+    match = _STAMP.fullmatch(cell)
+    return match["date"] if match else cell
 
 
 def date_order(cells: Iterable[str]) -> str:
-    """The order of day and month that the stamps prove, or "" where their form shows it.
+    """Whether the stamps prove that the day comes first ("dmy") or the month ("mdy").
 
-    Raises `LogError` where they could be read either way.
+    It is "" where their form shows it. Raises `LogError` where they could be read either way.
     """
-    doubtful = ""
+    ambiguous = ""
     for cell in cells:
-        match = _STAMP.fullmatch(bare(cell))
+        match = _split(bare(cell))
         if not match or not match["date"]:
             continue
-        if _midnight(match["date"], "") is not None:
+        date = match["date"].strip("T_, ")
+        fields = _DAY_AND_MONTH.match(_words(date))
+        if not fields:
             return ""
-        readings = {order: _midnight(match["date"], order) for order in _ORDERED_DATES}
-        possible = [order for order, midnight in readings.items() if midnight is not None]
-        if len(possible) == 1:
-            return possible[0]
-        if readings["dmy"] != readings["mdy"]:
-            doubtful = doubtful or match["date"]
-    if doubtful:
-        raise LogError(f"the date {doubtful} is ambiguous: either the day or the month comes first")
+        first, second = int(fields[1]), int(fields[2])
+        # Nobody puts the month first between dots.
+        if first > 12 >= second or re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", date):
+            return "dmy"
+        if second > 12 >= first:
+            return "mdy"
+        if first != second and first <= 12:
+            ambiguous = ambiguous or date
+    if ambiguous:
+        raise LogError(
+            f"the date {ambiguous} is ambiguous: either the day or the month comes first"
+        )
     return "dmy"
 
 
+def _split(text: str) -> re.Match[str] | None:
+    return _STAMP.fullmatch(text if ":" in text[:14] else _COMPACT.sub(r"\1:\2:", text))
+
+
 @lru_cache(maxsize=256)
-def _midnight(date: str, order: str) -> float | None:
-    if re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", date):
-        order = order or "dmy"  # nobody puts the month first between dots
-    date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", date)
-    date = re.sub(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)", "", date)
-    words = " ".join(re.findall(r"[A-Za-z]+|\d+", date))
-    for layout in _PLAIN_DATES + _ORDERED_DATES.get(order, ()):
-        try:
-            return datetime.strptime(words, layout).replace(tzinfo=timezone.utc).timestamp()
-        except ValueError:
-            continue
-    return None
+def _words(date: str) -> str:
+    return " ".join(re.findall(r"[A-Za-z]+|\d+", date))
+
+
+@lru_cache(maxsize=256)
+def _start_of_hour(date: str, hours: int, rest: str, order: str, zone: str) -> tuple[float, float]:
+    """The first and the second time that the clock shows this hour, which are mostly the same."""
+    after = _REST.fullmatch(rest)
+    name = (after["zone"].strip("()[] ") or zone) if after else rest
+    offset: tzinfo | None = zones.named(name)
+    if not after or offset is None:
+        raise ValueError(f"has a time zone that is not known, {name!r}")
+    if after["half"]:
+        hours = hours % 12 + 12 * (after["half"] in "Pp")
+    day = _day(f"{date} {after['year'] or ''}", order) if date else datetime(1970, 1, 1)
+    try:
+        start = (day + timedelta(hours=hours)).replace(tzinfo=offset)
+        first, second = (tz.enfold(start, fold).astimezone(timezone.utc) for fold in (0, 1))
+    except OverflowError:
+        raise ValueError("is no date") from None
+    return first.timestamp(), second.timestamp()
+
+
+def _day(date: str, order: str) -> datetime:
+    words = _words(date)
+    fields = _DAY_AND_MONTH.match(words)
+    if fields and not order and re.match(r"\d\d?\.\d\d?\.\d{4}", date):
+        order = "dmy"
+    day_first = bool(fields) and order == "dmy"  # dateutil would apply it to 2024-03-05 too
+    try:
+        day, other = (
+            parser.parse(words, default=default, dayfirst=day_first, ignoretz=True)
+            for default in _DEFAULTS
+        )
+    except (ValueError, OverflowError):
+        raise ValueError("is no date") from None
+    # dateutil swaps the day and the month where the order that it is given does not fit.
+    if day != other or (fields and (not order or day.day != int(fields[1 if day_first else 2]))):
+        raise ValueError("is no whole date in the order of the others")
+    return day

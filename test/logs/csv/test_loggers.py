@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timezone
 
 import pytest
-from support.text_logs import KNOT, PLAIN_HEADER, course_deg, orbit, read_log
+from support.text_logs import KNOT, PLAIN_HEADER, course_deg, orbit, read_log, sentence
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
@@ -25,6 +25,7 @@ def row_with(folder, header, cells, **options):
         ("vel_down,depth_m,pitch_rad,Roll (rad)", "0.508,30.48,0.174533,-0.349066"),
         ("VSpd (fpm),AltMSL (ft msl),Pitch Angle (°),Bank (deg)", "-100,-100,10,-20"),
         ("climb_rate_m_s,GPS Altitude [cm],imu_pitch_deg,Heel (deg)", "-0.508,-3048,10,-20"),
+        ("vel_up,altitude_m,pitch_down_deg,roll_deg", "-0.508,-30.48,-10,-20"),
         ("sink_rate_fpm,Depth (ft),altitude_m,pitch_deg,roll_deg", "100,100,4,10,-20"),
     ],
 )
@@ -144,3 +145,55 @@ def test_expedition_is_read_and_its_track_gives_the_variation(tmp_path, sparse, 
         assert complex(*sample[1:3]) == pytest.approx(z, abs=0.01)
         assert abs(math.remainder(math.degrees(sample.yaw) + h - 90, 360)) < 0.2
     assert warnings.keys() == {"variation_measured"}
+
+
+def test_a_multirotors_pitch_beside_a_ros_yaw_needs_its_sign(tmp_path):
+    settings = {"heading.convention": "enu", "vehicle.type": "multirotor"}
+    with pytest.raises(LogError, match="--column 'pitch_down=pitch_deg'"):
+        row_with(tmp_path, "pitch_deg", "10", settings=settings)
+    columns = {"pitch_down": "pitch_deg"}
+    sample, _ = row_with(tmp_path, "pitch_deg", "10", settings=settings, columns=columns)
+    assert sample.pitch == pytest.approx(math.radians(10))
+
+
+def ais(steps, ship=lambda row: 367000001):
+    rows, time = ["MMSI,BaseDateTime,LAT,LON,SOG,COG,Heading,VesselName"], NOON
+    for row, step in enumerate(steps):
+        stamp = datetime.fromtimestamp(time, timezone.utc).strftime("%Y-%m-%dT%H:%M:%S")
+        rest = (
+            "102.3,90,90"
+            if row == 3
+            else "10,360.0,90"
+            if row == 4
+            else "10,90,511"
+            if row == 5
+            else "10,90,90"
+        )
+        rows.append(f"{ship(row)},{stamp},37.8,-122.4,{rest},EXAMPLE")
+        time += step
+    return "\n".join(rows)
+
+
+def test_a_ships_ais_is_read_in_knots_without_its_marks_for_no_value(tmp_path):
+    samples, warnings = read_log(tmp_path, ais([10] * 8))
+    assert [sample.time - NOON for sample in samples] == [0, 10, 20, 50, 60, 70]
+    assert [sample.vel_east for sample in samples] == pytest.approx([10 * KNOT] * 6)
+    assert [math.isnan(sample.yaw) for sample in samples] == [False] * 3 + [True] + [False] * 2
+    assert warnings.keys() == {"bad_rows"}
+
+
+def test_rows_further_apart_than_the_longest_gap_name_the_setting(tmp_path):
+    assert "maneuver.max_gap:=33" in read_log(tmp_path, ais([9, 10, 11] * 10))[1]["sparse_rows"]
+    with pytest.raises(LogError, match=r"if that is right, add -p maneuver.max_gap:=36$"):
+        read_log(tmp_path, ais([12] * 30))
+    assert read_log(tmp_path, ais([12] * 30), settings={"maneuver.max_gap": 36})[0]
+
+
+def test_the_ais_of_several_ships_is_refused(tmp_path):
+    with pytest.raises(LogError, match="several ships"):
+        read_log(tmp_path, ais([5] * 8, ship=lambda row: 367000001 + row % 2))
+
+
+def test_raw_ais_is_named(tmp_path):
+    with pytest.raises(LogError, match="is raw AIS"):
+        read_log(tmp_path, ("!" + sentence("AIVDM,1,1,,A,15000000000000000000000000000,0")[1:]) * 9)

@@ -1,3 +1,4 @@
+import gzip
 import math
 import re
 from datetime import datetime, timedelta, timezone
@@ -7,6 +8,7 @@ import pytest
 from support.text_logs import FLOW, KNOT, PLAIN_HEADER, course_deg, orbit, plain_csv, read_log
 
 from flow_estimator.errors import LogError
+from flow_estimator.logs import packing
 from flow_estimator.logs.text.tables import MAX_LINE_LENGTH
 from flow_estimator.samples.measurements import Attitude, Sample, Velocity
 
@@ -279,3 +281,54 @@ def test_a_magnetic_heading_asks_for_the_declination(tmp_path):
     content = CLEAN.replace("heading_deg", "Heading (°M)")
     assert "magnetic_heading" in read_log(tmp_path, content)[1]
     assert not read_log(tmp_path, content, settings={"heading.declination_deg": 3})[1]
+
+
+@pytest.mark.parametrize("title", ["heading_deg", "heading"])
+@pytest.mark.parametrize("mark", [511, -999, 655.35])
+def test_a_mark_for_no_heading_is_missing(tmp_path, title, mark):
+    content = table(
+        f"time,vel_east,vel_north,{title}",
+        lambda t, z, h: f"{t},{z.real},{z.imag},{mark if t < 1 or 50 <= t < 51 else h}",
+    )
+    samples, warnings = read_log(tmp_path, content)
+    assert [s.time for s in samples if math.isnan(s.yaw)] == [0, 0.5, 50, 50.5]
+    assert f"line 2 has {mark}" in warnings["bad_rows"]
+
+
+def test_a_heading_that_counts_on_past_360_keeps_its_511(tmp_path):
+    rows = [f"{t},1,2,{505 + 3 * t}" for t in range(5)]
+    samples, warnings = read_log(tmp_path, "\n".join([PLAIN_HEADER, *rows]))
+    assert (samples[2].yaw, warnings) == (pytest.approx(math.radians(90 - 151)), {})
+
+
+def test_an_empty_heading_column_is_named_or_passed_over(tmp_path):
+    content = table(PLAIN_HEADER, lambda t, z, h: f"{t},{z.real},{z.imag},")
+    assert "'heading_deg' holds no heading" in read_log(tmp_path, content)[1]["no_heading_column"]
+    content = table(f"{PLAIN_HEADER},HDG (deg)", lambda t, z, h: f"{t},{z.real},{z.imag},,{h}")
+    assert_is_the_orbit(read_log(tmp_path, content)[0])
+
+
+@pytest.mark.parametrize("other", [lambda at: at.timestamp(), lambda at: int(at.timestamp())])
+def test_of_two_clocks_the_finer_or_the_one_in_utc_is_read(tmp_path, other):
+    content = timed("Timestamp;Timestamp_UTC", lambda at: f"{other(at) - 1e9};{at.isoformat()}")
+    assert_is_the_orbit(read_log(tmp_path, content)[0], START.timestamp())
+
+
+def test_milliseconds_since_boot_are_not_taken_for_a_ships_seconds(tmp_path):
+    def log(states, ticks):
+        rows = (f"{round(t * ticks) + 52000},{z.real},{z.imag},{h}" for t, z, h, _ in states)
+        return "\n".join(["timestamp,vel_east,vel_north,heading_deg", *rows])
+
+    fast = log(orbit(20, rate=100, period=20), 1000)
+    with pytest.raises(LogError, match=r"'time=timestamp \(ms\)'"):
+        read_log(tmp_path, fast)
+    assert read_log(tmp_path, fast, {"time": "timestamp (ms)"})[0][100].time == 53
+    ship = log(orbit(3600, rate=0.1, period=1200), 1)
+    assert read_log(tmp_path, ship)[0][1].time == 52010
+
+
+def test_a_file_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(packing, "MAX_UNPACKED_BYTES", len(CLEAN))
+    assert_is_the_orbit(read_log(tmp_path, gzip.compress(CLEAN.encode()))[0])
+    with pytest.raises(LogError, match="unpacks to more than the limit"):
+        read_log(tmp_path, gzip.compress((CLEAN + "\n").encode()))

@@ -1,5 +1,6 @@
 import cmath
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -35,6 +36,8 @@ def table(header, cells, times=STAMPS):
         ("time,flow_east,flow_north", "0.3,-0.4"),
         ("time,vel_east,vel_north,ref_flow_east,ref_flow_north,ref_speed", "1,2,0.3,-0.4,9"),
         ("Time,u (cm s-1),v (cm s-1)", "30,-40"),
+        ("time,East velocity (m/s),North velocity (m/s)", "0.3,-0.4"),
+        ("time_utc,u cm s-1,v_cm_per_s", "30,-40"),
         ("time,East [mm/s],North [mm/s]", "300,-400"),
         ("time,flow_speed,flow_toward_deg", "0.5,143.13"),
         ("time,speed error (m/s),speed_m_s,direction (rad)", "9,0.5,2.4981"),
@@ -83,7 +86,8 @@ def test_the_unit_of_a_noaa_api_file_is_worked_out_aloud(read, speed, unit):
         (table("time,flow_east,flow_north,flow_east", "1,2,3"), "both 'flow_east'"),
         (table("time,flow_east,flow_north", "1,"), "nothing under 'flow_north'"),
         (table("time,flow_east,flow_north", "1,2", ["0"]), "fewer than two"),
-        (table("date,flow_east,flow_north", "1,2", ["42543.5", "42543.6"]), "day numbers"),
+        (table("time,vel_east,vel_north,heading_deg", "1,2,3"), "needs time with flow_east"),
+        (table("Local Time,flow_east,flow_north", "1,2"), "not in UTC"),
         (table("time,flow_east,flow_north", "1,2", ["1/2/2016 1:00", "1/2/2016 2:00"]), "dmy"),
         ("time,flow_east,flow_north,bin\n0,1,2,1\n0,2,3,2\n9,1,2,1\n", "2 depth bins"),
         ("time,flow_east,flow_north\n0,1,2\n0,2,3\n9,1,2\n9,2,3\n", "several readings"),
@@ -112,6 +116,29 @@ def test_unreadable_rows_and_fill_values_are_left_out_with_a_warning(read):
     reference = read("time,u (cm/s),v (cm/s)\n0,30,-40\n1,oops,2\n2,-999,-999\n3,30,-40\n")
     assert reference.time.tolist() == [0, 3]
     assert "2 of 4 rows: line 3 has 'oops'" in reference.warnings[0].message
+
+
+@pytest.mark.parametrize("mark", ["99", "-99", "99.9", "-99.99", "9999", "-32768"])
+def test_a_mark_for_no_reading_is_left_out(read, mark):
+    reference = read(f"time,flow_east,flow_north\n0,{mark},{mark}\n1,.3,-.4\n2,.3,{mark}\n3,.3,-.4")
+    assert reference.time.tolist() == [1, 3]
+
+
+def test_a_reading_that_looks_like_a_mark_is_kept_among_its_like(read):
+    reference = read("time,u (cm/s),v (cm/s)\n0,97,0\n1,99,0\n2,99,0\n3,102,0\n")
+    assert reference.flow.real == pytest.approx([0.97, 0.99, 0.99, 1.02])
+
+
+def test_a_reference_takes_little_more_memory_than_its_numbers(read):
+    rows = 40_000
+    content = "time,flow_east,flow_north\n" + "".join(f"{n},0.3,-0.4\n" for n in range(rows))
+    tracemalloc.start()
+    try:
+        assert len(read(content).time) == rows
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 150 * rows  # a row of text, kept as Python's lists and strings, takes over 300
 
 
 def test_the_simulators_truth_is_known_as_simulated(read):
