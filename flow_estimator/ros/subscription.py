@@ -18,6 +18,7 @@ from rclpy.validate_topic_name import validate_topic_name
 from flow_estimator.errors import SettingsError
 from flow_estimator.ros.messages import message_class
 from flow_estimator.sensors import wire
+from flow_estimator.tracking.given import INITIAL_FLOW
 
 QUEUE_DEPTH = 4000  # 10 s at 400 Hz
 _SENSOR_DATA = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -62,6 +63,8 @@ class Subscription:
         self._node = node
         self._wanted = self.name
         self._types = wire.ROLES[role]
+        self._qos = _SENSOR_DATA
+        self._import_error = ""
         self._subscription: Any = None
 
     @property
@@ -97,18 +100,18 @@ class Subscription:
     def _open(self, topic: str, msgtype: str) -> None:
         self.close()
         try:
-            kind = message_class(msgtype)
-        except (ImportError, AttributeError):
+            self._subscription = self._node.create_subscription(
+                message_class(msgtype),
+                topic,
+                lambda _message: None,
+                self._qos,
+                callback_group=_NeverExecuted(),
+                raw=True,
+            )
+        except Exception as error:  # a library that does not load raises a type of ROS's own
             self.missing_package = msgtype.partition("/")[0]
+            self._import_error = str(error).partition("\n")[0][:200]
             return
-        self._subscription = self._node.create_subscription(
-            kind,
-            topic,
-            lambda _message: None,
-            _SENSOR_DATA,
-            callback_group=_NeverExecuted(),
-            raw=True,
-        )
         self.msgtype = msgtype
         self._node.get_logger().info(f"{self.role} from {self.name} ({self.msgtype})")
 
@@ -132,7 +135,8 @@ class Subscription:
         if self.offered and self.missing_package:
             return (
                 f"{self.name} has the type {', '.join(self.offered)}, but {self.missing_package} "
-                "cannot be imported: install or build that package, source it, and restart the node"
+                f"cannot be loaded ({self._import_error}): install or build that package, source "
+                "it, and restart the node"
             )
         if self.offered:
             wanted = ", ".join(name.rpartition("/")[2] for name in self._types)
@@ -145,12 +149,20 @@ class Subscription:
         return f"{cause}; candidates for {self.role}.topic: {candidates}"
 
     def _candidates(self) -> list[str]:
-        own = {publisher.topic_name for publisher in self._node.publishers}
+        """Published topics of a usable type, other than those of this or another estimator."""
+        topics = self._node.get_topic_names_and_types()
+        marker = INITIAL_FLOW.removeprefix("~")
+        estimators = {name.removesuffix(marker) for name, _ in topics if name.endswith(marker)}
+        estimators.add(self._node.get_fully_qualified_name())
+        own = {publisher.topic_name for publisher in self._node.publishers} | {self.name}
         found = {
             name: msgtype
-            for name, msgtypes in self._node.get_topic_names_and_types()
+            for name, msgtypes in topics
             for msgtype in msgtypes
-            if msgtype in self._types and name not in own and name != self.name
+            if msgtype in self._types
+            and name not in own
+            and name.rpartition("/")[0] not in estimators
+            and self._node.count_publishers(name)
         }
         nearest = difflib.get_close_matches(self.name, found, n=len(found) + 1, cutoff=0.0)
         return [f"{name} ({found[name]})" for name in nearest]

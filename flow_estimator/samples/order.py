@@ -9,20 +9,22 @@ from typing import Generic, TypeVar
 from flow_estimator.base.notices import Notices
 from flow_estimator.samples.measurements import Measurement
 
-# Stamps that go back by more than this, so many times running, mean that the clock was set back.
-# The same number of stamps confirms a leap forward.
-_JUMP = 1.0  # s
-_CONFIRMATIONS = 3
+_LATE = 1.0  # s; a stamp that goes back by less is only late
+_LONGEST_GAP = 3600.0  # s; a stamp that leaps further may be on another clock
+_CONFIRMATIONS = 3  # stamps in a row that confirm a gap or a new clock
+# A new clock must also last this long. PX4 falls back on its boot time for a second now and then.
+_PROBATION = 5.0  # s
+_MAX_HELD = 8000
 
 _M = TypeVar("_M", bound=Measurement)
 
 
 class Order(Generic[_M]):
-    """Passes one stream on with rising stamps. No lone wrong stamp disturbs it."""
+    """Passes one stream on with rising stamps. A short run of wrong stamps is dropped."""
 
     def __init__(self, notices: Notices) -> None:
         self._notices = notices
-        self._last = -math.inf
+        self._first = self._last = -math.inf  # on the present clock
         self._held: list[_M] = []
         self.went_back = False  # whether the last `add` confirmed that the clock was set back
 
@@ -33,9 +35,11 @@ class Order(Generic[_M]):
         if 0 < step <= max_gap or step == math.inf:
             if held:
                 self._drop_held()
+            if step == math.inf:
+                self._first = time
             self._last = time
             return (measurement,)
-        if -_JUMP <= step <= 0:
+        if -_LATE <= step <= 0:
             self._late()
             return ()
         if held and (time <= held[-1].time or (step > 0) != (held[-1].time > self._last)):
@@ -43,6 +47,12 @@ class Order(Generic[_M]):
         held.append(measurement)
         if len(held) < _CONFIRMATIONS:
             return ()
+        if not 0 < step < _LONGEST_GAP:
+            # A clock that has only just started has no better claim than the new one.
+            probation = min(_PROBATION, max_gap / 2, self._last - self._first)
+            if time - held[0].time < probation and len(held) < _MAX_HELD:
+                return ()
+            self._first = held[0].time
         self.went_back = step < 0
         self._last, self._held = time, []
         return held

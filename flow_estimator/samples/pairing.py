@@ -22,6 +22,7 @@ from flow_estimator.samples.measurements import (
 from flow_estimator.samples.order import Order
 from flow_estimator.samples.repeats import Repeats
 from flow_estimator.samples.speed_sensor import SpeedJoiner
+from flow_estimator.samples.tailsitter import LEAST_PITCH, TailsitterCheck
 
 MAX_TIME = 1e11  # s: the year 5138
 # Measurements that wait for the other stream: 20 s of one at 400 Hz.
@@ -40,6 +41,7 @@ class Pairer:
         self._attitudes: deque[Attitude] = deque(maxlen=_QUEUE)
         self._speeds = SpeedJoiner(notices)
         self._repeats = Repeats(notices)
+        self._tailsitter = TailsitterCheck(notices)
         self._unpaired_run = 0
         self.restarts = 0
         self.has_velocity = False
@@ -65,6 +67,8 @@ class Pairer:
                 "invalid_sample", "samples with NaN, infinite or absurd values were dropped"
             )
             return ()
+        if samples and samples[-1].pitch > LEAST_PITCH:
+            self._tailsitter.add(samples[-1])
         if samples and (self._speeds.in_use or not math.isnan(samples[-1].relative_speed)):
             return self._speeds.add_samples(samples, self.max_gap)
         return samples

@@ -17,7 +17,7 @@ from flow_estimator.sensors.odometry import PlainOdometry
 from flow_estimator.sensors.resets import ResetWatch
 from flow_estimator.sensors.stamps import Stamps
 from flow_estimator.sensors.types.declaration import Fields
-from flow_estimator.sensors.validity import AngleUnit, Lock, is_velocity
+from flow_estimator.sensors.validity import AngleUnit, LockCheck, is_velocity
 from flow_estimator.sensors.velocity import VelocityReader
 from flow_estimator.settings import Settings
 
@@ -54,7 +54,7 @@ class Decoder:
         self._heading_zeros = 0
         self._headings = Clocks("heading", Attitude, notices, settings.heading.time_offset)
         self._speeds = Clocks("relative_speed", RelativeSpeed, notices)
-        self._speed_lock = Lock()
+        self._speed_lock = LockCheck(is_dvl=True)
         self._bottom_tracks = 0
         inputs = (settings.heading, self._headings), (settings.relative_speed, self._speeds)
         self._followers = [clocks for group, clocks in inputs if group.topic]
@@ -118,17 +118,19 @@ class Decoder:
         if self._bottom_tracks:
             is_run = self._bottom_tracks >= _BOTTOM_TRACK_RUN
             return self._faults.report("no_water_track") if is_run else ()
-        value = self._reading(fields)
+        if fields.is_synthetic:
+            return self._faults.report("synthetic_airspeed")
+        value = self._reading(fields, fields.stamp or received)
         if not isfinite(value):
             return self._faults.report("invalid_relative_speed")
         return self._speeds.add(fields.stamp, received, (value,))
 
-    def _reading(self, fields: Fields) -> float:
+    def _reading(self, fields: Fields, time: float) -> float:
         if not isnan(fields.number):
             return fields.number
         x, y, z = fields.linear
         is_dvl = fields.through_flow  # anything else may be in any unit, such as RPM
-        if is_dvl and not (is_velocity(fields.linear) and self._speed_lock.holds(fields, True)):
+        if is_dvl and not (is_velocity(fields.linear) and self._speed_lock.passes(fields, time)):
             return nan
         return hypot(x, or_zero(y), or_zero(z))
 

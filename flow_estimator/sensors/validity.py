@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import hypot, inf, isnan, nan, radians, tau
+from math import hypot, isnan, nan, radians, tau
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.samples.measurements import MAX_SPEED, or_zero
@@ -11,15 +11,20 @@ from flow_estimator.sensors.types.declaration import Fields
 from flow_estimator.settings.inputs import HeadingSettings
 
 _NO_BOTTOM_LOCK = -32.768  # m/s: the least int16, in mm/s
-_MAX_VARIANCE = 4.0  # (m/s)²
 _SUDDEN_STOP = 0.2  # m/s; no vehicle goes from this to exactly zero in one sample
 _FULL_TURN = tau + 0.01
+
+_MAX_VARIANCE = 4.0  # (m/s)²; a larger one, a negative one or NaN marks a velocity as invalid
+_LEAST_TRUST, _MOST_TRUST = 1.0, 60.0  # s for which such marks outweigh a plausible velocity
+# A plausible velocity differs from the last by less than this many m/s plus this share of itself.
+_STEP, _STEP_SHARE = 0.1, 0.3
 
 # A velocity is dropped whose sigma is both this many times the usual and this much of the speed.
 _SIGMA_GROWTH = 3.0
 _SIGMA_SHARE = 0.05
-_LEAST_VARIANCE = 1e-4  # (m/s)²; a filter that has only just started claims less
-# Time constants, in seconds, with which the usual variance follows the topic's.
+# Variances are clipped to this range, in (m/s)². A filter that has just started claims too little.
+_LEAST_VARIANCE, _GREATEST_VARIANCE = 1e-4, 1e3
+# Time constants, in seconds, with which the usual variance follows the topic's down and up.
 _SETTLING, _WORSENING = 5.0, 60.0
 
 
@@ -30,61 +35,78 @@ def is_velocity(linear: Vector) -> bool:
     return hypot(x, y, or_zero(z)) < MAX_SPEED and not marked
 
 
-class Lock:
-    """Tells whether a velocity sensor that publishes regardless has its lock.
+class LockCheck:
+    """Tells whether a sensor that goes on publishing has its bottom lock, or its fix.
 
-    A negative or huge variance counts only on a topic that has also had a sound one: mavros
-    sends -1 with every good velocity. So it is with a flag of validity.
+    Some drivers mark an invalid velocity with a negative or huge variance. Others send that with
+    good data: mavros always sends -1, and gpsd may send 124. So a topic earns trust in its marks
+    by sending ordinary variances, and loses it while the marked velocities look like good ones.
+    A validity flag is believed on any topic that has ever set it.
     """
 
-    def __init__(self) -> None:
-        self._gives_variance = self._gives_flag = False
-        self._speed = 0.0
+    def __init__(self, is_dvl: bool) -> None:
+        self._is_dvl = is_dvl
+        self._has_set_flag = False
+        self._trust = 0.0  # s
+        self._time, self._velocity = nan, 0j  # of the last message
+        self._speed = 0.0  # of the last message that passed
 
-    def holds(self, fields: Fields, in_body: bool) -> bool:
-        if fields.flagged_valid:
-            self._gives_flag = True
-        elif self._gives_flag:
-            return False
-        if 0 <= fields.variance <= _MAX_VARIANCE:
-            self._gives_variance = True
-        elif self._gives_variance:
+    def passes(self, fields: Fields, time: float) -> bool:
+        is_marked = not 0 <= fields.variance <= _MAX_VARIANCE
+        self._update_trust(fields, time, is_marked)
+        self._has_set_flag |= fields.flagged_valid
+        if (self._has_set_flag and not fields.flagged_valid) or (is_marked and self._trust > 0):
             return False
         speed = hypot(*fields.linear)
-        if in_body and speed == 0 and self._speed > _SUDDEN_STOP:
+        is_suspect = is_marked or not fields.flagged_valid or self._speed > _SUDDEN_STOP
+        if self._is_dvl and speed == 0 and is_suspect:
             return False
         self._speed = speed
         return True
+
+    def _update_trust(self, fields: Fields, time: float, is_marked: bool) -> None:
+        velocity = complex(*fields.linear[:2])
+        seconds, step = min(or_zero(abs(time - self._time)), 2.0), abs(velocity - self._velocity)
+        self._time, self._velocity = time, velocity
+        if not is_marked:
+            if fields.variance or self._is_dvl:  # a receiver's zero means that it is not known
+                self._trust = min(max(self._trust + seconds, _LEAST_TRUST), _MOST_TRUST)
+        elif step and self._trust > 0:
+            is_plausible = step < _STEP + _STEP_SHARE * abs(velocity)
+            self._trust = min(self._trust + (-seconds if is_plausible else seconds), _MOST_TRUST)
 
 
 class VarianceGate:
     """Passes a velocity unless its own variance has grown far above the usual for its topic.
 
-    Drivers' variances are too arbitrary for a fixed limit. A filter's rises between two updates,
-    so the usual one is that of the peaks. While it only rises the filter is coasting, and nothing
-    is learned; one that stays high, as after the loss of RTK, becomes usual within a minute or two.
+    Drivers' variances are too arbitrary for a fixed limit. A filter's variance rises between two
+    updates, so the usual variance is that of the peaks. While the variance only rises, the filter
+    is coasting and nothing is learned. A variance that stays high, as after the loss of RTK,
+    becomes the usual one within about two minutes, and sooner on a topic that has just started.
     """
 
     def __init__(self) -> None:
         self._usual = self._last = self._time = self._updated = nan
+        self._learned_for = 0.0  # s
 
     def passes(self, time: float, variance: float, linear: Vector) -> bool:
-        if not 0 < variance < inf:
-            return variance != inf or isnan(self._usual)
+        if not variance > 0:  # not known
+            return True
         if variance <= self._last and time != self._time:
-            self._learn(time, max(self._last, _LEAST_VARIANCE))
+            self._learn(time, min(max(self._last, _LEAST_VARIANCE), _GREATEST_VARIANCE))
         self._last, self._time = variance, time
-        if not variance > _SIGMA_GROWTH**2 * self._usual:
+        if not min(variance, _GREATEST_VARIANCE) > _SIGMA_GROWTH**2 * self._usual:
             return True
         return variance < (_SIGMA_SHARE * hypot(*linear[:2])) ** 2
 
     def _learn(self, time: float, peak: float) -> None:
         if isnan(self._usual):
             self._usual = peak
-        elif peak != self._usual:
+        else:
             seconds = min(abs(time - self._updated), 1.0)
-            share = seconds / (_WORSENING if peak > self._usual else _SETTLING)
-            self._usual *= (peak / self._usual) ** share
+            self._learned_for += seconds
+            memory = _WORSENING if peak > self._usual else _SETTLING
+            self._usual *= (peak / self._usual) ** (seconds / min(memory, 1 + self._learned_for))
         self._updated = time
 
 

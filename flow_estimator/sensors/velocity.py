@@ -20,10 +20,11 @@ from flow_estimator.sensors.faults import Faults
 from flow_estimator.sensors.frames import HeadingSensor, Vector, angles_of
 from flow_estimator.sensors.projection import Projection
 from flow_estimator.sensors.types.declaration import Fields, MessageType
-from flow_estimator.sensors.validity import Lock, VarianceGate, is_velocity
+from flow_estimator.sensors.validity import LockCheck, VarianceGate, is_velocity
 from flow_estimator.settings import Settings
 
 _WATER_TRACK_RUN = 10  # messages in a row before a warning, as a DVL may alternate its modes
+_ZERO_RUN = 5.0  # s of zeros from the start before a warning
 
 
 class VelocityReader:
@@ -40,7 +41,12 @@ class VelocityReader:
         self._differenced = kind.velocity == "position" or by_choice
         self._mounting = radians(settings.velocity.mounting_yaw_deg)
         self._sensor = HeadingSensor(settings.heading, is_enu=kind.frame == "fixed")
-        self._lock = Lock()
+        self._in_body = self.frame in ("flu", "frd")
+        # A message that has the heading too comes from a filter, which has no lock to lose.
+        self._is_dvl = self._in_body and not self._own_heading
+        self._lock = None if self._own_heading else LockCheck(self._is_dvl)
+        self._first_time = nan
+        self._has_moved = False
         self._projection = Projection(settings, faults.notices)
         self._differencer = Differencer(
             settings.velocity.difference_interval, settings.maneuver.max_gap, self._projection
@@ -87,15 +93,17 @@ class VelocityReader:
         return (sample,)
 
     def _from_twist(self, fields: Fields, time: float) -> Sequence[Measurement]:
-        in_body = self.frame in ("flu", "frd")
+        in_body = self._in_body
         east, north, up = self._position(fields)
-        # A message that has the heading too comes from a filter, which has no lock to lose.
-        if not is_velocity(fields.linear) or not (
-            self._own_heading or self._lock.holds(fields, in_body)
-        ):
-            return self._faults.report("invalid_velocity")
-        if not self.gate.passes(time, fields.variance, fields.linear):
+        if not is_velocity(fields.linear):
+            return self._invalid()
+        is_certain = self.gate.passes(time, fields.variance, fields.linear)
+        if self._lock and not self._lock.passes(fields, time):
+            return self._invalid()
+        if not is_certain:
             return self._faults.report("uncertain_velocity")
+        if self._is_dvl and not self._has_moved:
+            self._watch_zeros(fields, time)
         linear = self._linear(fields)
         if linear is None:
             return self._faults.report("bad_orientation")
@@ -114,6 +122,20 @@ class VelocityReader:
         if offset := self._settings.heading.time_offset:
             return Attitude(time + offset, *angles), velocity
         return (joined(velocity, Attitude(time, *angles)),)
+
+    def _invalid(self) -> tuple[()]:
+        cause = "If they come from a DVL, it has no bottom lock." if self._is_dvl else ""
+        return self._faults.report("invalid_velocity", cause)
+
+    def _watch_zeros(self, fields: Fields, time: float) -> None:
+        """Zeros with no mark on them may be true, so they are used."""
+        if isnan(self._first_time):
+            self._first_time = time
+        self._has_moved = any(fields.linear[:2])
+        if self._has_moved:
+            self._faults.withdraw("zero_velocity")
+        elif time - self._first_time > _ZERO_RUN:
+            self._faults.report("zero_velocity")
 
     def _linear(self, fields: Fields) -> Vector | None:
         """The twist in the vehicle's forward-left-up frame, or in east-north-up."""

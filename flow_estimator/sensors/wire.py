@@ -10,7 +10,7 @@ import re
 from struct import error as StructError
 
 from flow_estimator.sensors.encoding import ROS1, START, Cursor
-from flow_estimator.sensors.types import dvl, gps_fix, px4, standard
+from flow_estimator.sensors.types import airspeed, dvl, gps_fix, px4, standard
 from flow_estimator.sensors.types.declaration import Fields
 
 # The likeliest to be the wanted topic come first.
@@ -25,6 +25,9 @@ TYPES = {
         standard.TWIST_WITH_COVARIANCE,
         dvl.DVL,
         gps_fix.GPS_FIX,
+        px4.AIRSPEED_VALIDATED,
+        airspeed.VFR_HUD,
+        airspeed.ARDUPILOT,
         standard.VECTOR,
         standard.FIX,
         *standard.POSES,

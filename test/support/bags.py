@@ -3,14 +3,20 @@
 import cmath
 import math
 
+from rosbags.typesys import get_types_from_msg
 from scipy.spatial.transform import Rotation
+from support import driver_types
 from support.driver_types import DVL, GPS_FIX, VEHICLE_ODOMETRY
 from support.flights import fly, settings, turns, velocity
 
 from flow_estimator.base.notices import Notices
+from flow_estimator.logs.bag import cdr
 from flow_estimator.logs.bag.writer import BagWriter, serialised
 from flow_estimator.samples.pairing import paired
 from flow_estimator.sensors import Decoder, wire
+
+for _name, _definition in driver_types.DEFINITIONS.items():
+    cdr.TYPES.register(get_types_from_msg(_definition, _name))
 
 EPOCH = 1.7e9
 POSE, QUATERNION = "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/QuaternionStamped"
@@ -125,6 +131,38 @@ def gps_fix(sample, status=0, satellites=3):
         "climb": -0.2,
         "err_speed": 0.2,
     }
+
+
+def airspeed(sample, msgtype, speed, source=1):
+    """Only PX4's message has a source."""
+    return msgtype, {
+        driver_types.AIRSPEED_VALIDATED: {
+            "timestamp": round(sample.time * 1e6),
+            "indicated_airspeed_m_s": 0.9 * speed,
+            "true_airspeed_m_s": speed,
+            "airspeed_source": source,
+            "calibraded_airspeed_synth_m_s": math.nan,
+        },
+        driver_types.VFR_HUD: {"header": header(sample), "airspeed": speed, "groundspeed": 9.0},
+        driver_types.ARDUPILOT_AIRSPEED: {
+            "header": header(sample, "base_link"),
+            "true_airspeed": {"x": 0.8 * speed, "z": 0.6 * speed},
+            "eas_2_tas": 1.1,
+        },
+    }[msgtype]
+
+
+def static_transforms(*links):
+    """Each link is a parent, a child, and the child's yaw, pitch and roll in degrees."""
+    transforms = [
+        {
+            "header": {"frame_id": parent},
+            "child_frame_id": child,
+            "transform": {"rotation": quaternion(Rotation.from_euler("ZYX", angles, degrees=True))},
+        }
+        for parent, child, angles in links
+    ]
+    return driver_types.TF_MESSAGE, {"transforms": transforms}
 
 
 def ublox_heading(sample, version):

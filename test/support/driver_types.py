@@ -1,12 +1,12 @@
-"""The layouts of message types that have no wheel, so that rosbags can serialise them."""
-
-from rosbags.typesys import get_types_from_msg
-
-from flow_estimator.logs.bag import cdr
+"""The layouts of message types that have no wheel, for rosbags and for `.ci/build-messages`."""
 
 VEHICLE_ODOMETRY = "px4_msgs/msg/VehicleOdometry"
 DVL = "marine_acoustic_msgs/msg/Dvl"
 GPS_FIX = "gps_msgs/msg/GPSFix"
+AIRSPEED_VALIDATED = "px4_msgs/msg/AirspeedValidated"
+VFR_HUD = "mavros_msgs/msg/VfrHud"
+ARDUPILOT_AIRSPEED = "ardupilot_msgs/msg/Airspeed"
+TF_MESSAGE = "tf2_msgs/msg/TFMessage"
 
 # Each line is a type, and the fields in a row that have it.
 _LAYOUTS = {
@@ -49,9 +49,30 @@ _LAYOUTS = {
         float64 err_time err_pitch err_roll err_dip
         float64[9] position_covariance
         uint8 position_covariance_type""",
+    # As from PX4 1.17.
+    AIRSPEED_VALIDATED: """
+        uint64 timestamp
+        float32 indicated_airspeed_m_s calibrated_airspeed_m_s true_airspeed_m_s
+        int8 airspeed_source
+        float32 calibrated_ground_minus_wind_m_s calibraded_airspeed_synth_m_s
+        float32 airspeed_derivative_filtered throttle_filtered pitch_filtered""",
+    VFR_HUD: """
+        std_msgs/Header header
+        float32 airspeed groundspeed
+        int16 heading
+        float32 throttle altitude climb""",
+    ARDUPILOT_AIRSPEED: """
+        std_msgs/Header header
+        geometry_msgs/Vector3 true_airspeed
+        float32 eas_2_tas""",
+    TF_MESSAGE: "geometry_msgs/TransformStamped[] transforms",
 }
 
-for _name, _layout in _LAYOUTS.items():
-    _rows = [line.split() for line in _layout.strip().splitlines()]
-    _definition = "\n".join(f"{kind} {field}" for kind, *fields in _rows for field in fields)
-    cdr.TYPES.register(get_types_from_msg(_definition, _name))
+
+def definition(msgtype):
+    """The text of its .msg file."""
+    rows = [line.split() for line in _LAYOUTS[msgtype].strip().splitlines()]
+    return "".join(f"{kind} {field}\n" for kind, *fields in rows for field in fields)
+
+
+DEFINITIONS = {msgtype: definition(msgtype) for msgtype in _LAYOUTS}

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from flow_estimator.fitting.types import Floats, Mask
 
 _BLOCK_ROWS = 4096
-_NEIGHBOURS = 3  # on each side, against which a stamp is checked
 _LATEST = 1e10  # s
 _ABSURD = 1e9
 
@@ -103,10 +102,18 @@ def boot_time(time: Floats, utc: Floats) -> float:
 
 
 def _rising(time: Floats) -> Mask:
-    """The stamps to keep. One that damage has thrown ahead must not hide all that follow it."""
-    if len(time) < 2:
+    """The longest rising subsequence, so that stamps thrown ahead by damage hide no others."""
+    if (np.diff(time) > 0).all():
         return np.ones(len(time), bool)
-    following = np.pad(time[1:], (0, _NEIGHBOURS), constant_values=np.inf)
-    in_turn = time <= np.median(sliding_window_view(following, _NEIGHBOURS), axis=1)
-    reached = np.maximum.accumulate(np.where(in_turn, time, -np.inf))
-    return np.asarray(in_turn & (time > np.append(-np.inf, reached[:-1])))
+    ends: list[float] = []  # the least last stamp of a subsequence of each length
+    ranks = []
+    for stamp in time.tolist():
+        rank = bisect_left(ends, stamp)
+        is_repeat = rank < len(ends) and ends[rank] == stamp
+        ends[rank : rank + 1] = [stamp]
+        ranks.append(-1 if is_repeat else rank)
+    kept, wanted = np.zeros(len(time), bool), len(ends) - 1
+    for index in reversed(range(len(time))):
+        if ranks[index] == wanted >= 0:
+            kept[index], wanted = True, wanted - 1
+    return kept

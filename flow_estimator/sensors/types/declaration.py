@@ -29,6 +29,7 @@ class Fields(NamedTuple):
     through_flow: bool | None = None  # whether `linear` is, where the message says
     knows_north: bool = True
     resets: int = 0  # steps when the filter behind it jumps
+    is_synthetic: bool = False  # an airspeed that no sensor measured
 
 
 @dataclass(frozen=True)

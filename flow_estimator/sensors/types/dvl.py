@@ -11,11 +11,12 @@ _LEAST_BEAMS = 3  # for a velocity; a driver that does not count them says 0
 
 def _read(message: Cursor) -> Fields:
     header, (mode, _kind) = message.header(), message.read("B", "2B")
-    *velocity, variance, beams = message.read("d", "4d88xB")
+    *velocity, variance, altitude, beams = message.read("d", "4d64xd16xB")
     _sound_speed, _has_ranges, has_velocities = message.read("f", "f??")
+    sees_nothing = mode != _WATER_TRACK and altitude < 0 and not (beams or has_velocities)
     return Fields(
         *header,
-        linear=NO_VECTOR if 0 < beams < _LEAST_BEAMS else tuple(velocity),
+        linear=NO_VECTOR if 0 < beams < _LEAST_BEAMS or sees_nothing else tuple(velocity),
         variance=variance,
         # No field says that the velocity is valid. Water Linked's driver uses this one.
         flagged_valid=has_velocities,

@@ -1,7 +1,8 @@
-"""px4_msgs/VehicleOdometry, as from PX4 1.14 to 1.18."""
+"""px4_msgs/VehicleOdometry and AirspeedValidated, as from PX4 1.14 to 1.18."""
 
 from __future__ import annotations
 
+from math import isnan
 from struct import error as StructError
 
 from flow_estimator.samples.measurements import rotated
@@ -12,9 +13,10 @@ from flow_estimator.sensors.types.declaration import NO_QUATERNION, NO_VECTOR, F
 _NED, _FRD, _BODY = 1, 2, 3  # FRD is a world frame at an arbitrary angle to north
 _MAX_PADDING = 7  # bytes after the last field
 _HALF = 0.5**0.5
+_PITOTS = (1, 2, 3)  # the other sources of an airspeed are the ground speed and the throttle
 
 
-def _read(message: Cursor) -> Fields:
+def _odometry(message: Cursor) -> Fields:
     sent, sampled, pose_frame = message.read("Q", "QQB")
     north, east, down, w, x, y, z, velocity_frame = message.read("f", "7fB")
     # Between them lie the angular velocity and the variances of the pose.
@@ -43,9 +45,30 @@ def _read(message: Cursor) -> Fields:
     )
 
 
+def _airspeed(message: Cursor) -> Fields:
+    """PX4 1.17 moved the airspeed's source forward, and left the name and the size as in 1.16.
+
+    Bytes that make sense in the earlier layout are read by it. In the later layout, the source and
+    its padding do not make a plausible speed.
+    """
+    sent, true_airspeed = message.read("Q", "Q8xf")
+    after = message.offset
+    ground_minus_wind, is_valid, source = message.read("f", "f4xBb")
+    is_a_speed = isnan(ground_minus_wind) or 1e-6 < abs(ground_minus_wind or 1.0) < 1e3
+    if not (is_a_speed and is_valid <= 1 and -1 <= source <= 4):
+        message.offset = after
+        is_valid, (source,) = True, message.read("b")
+    if not is_valid and source in _PITOTS:
+        return Fields(sent / 1e6)
+    return Fields(sent / 1e6, number=true_airspeed, is_synthetic=source not in _PITOTS)
+
+
+AIRSPEED_VALIDATED = MessageType(
+    "px4_msgs/msg/AirspeedValidated", _airspeed, relative_speed=True, has_header=False
+)
 VEHICLE_ODOMETRY = MessageType(
     "px4_msgs/msg/VehicleOdometry",
-    _read,
+    _odometry,
     velocity="twist",
     heading="orientation",
     frame="fixed",

@@ -193,9 +193,10 @@ def test_a_log_past_the_limit_is_refused(tmp_path, monkeypatch, kind, pack):
         read_log(tmp_path, pack(content(kind)))
 
 
-def test_a_wrong_stamp_costs_only_its_own_message(tmp_path):
-    states = [s._replace(time=9e5) if n == 50 else s for n, s in enumerate(STATES)]
-    assert len(samples_of(tmp_path, written.dataflash(states))[0]) == len(STATES) - 1
+@pytest.mark.parametrize("wrong", [1, 10])
+def test_wrong_stamps_cost_only_their_own_messages(tmp_path, wrong):
+    states = [s._replace(time=9e5 + n) if 0 <= n - 50 < wrong else s for n, s in enumerate(STATES)]
+    assert len(samples_of(tmp_path, written.dataflash(states))[0]) == len(STATES) - wrong
 
 
 def test_telemetry_runs_on_through_a_reboot_and_keeps_to_one_vehicle(tmp_path):
