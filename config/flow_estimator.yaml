@@ -17,6 +17,10 @@
     # own. Empty keeps nothing. Replay ignores it.
     state_file: ""
 
+    # The vehicle's forward-left-up frame. A sensor's mounting is the rotation from this frame to
+    # the sensor's on /tf_static, unless a mounting parameter is set. Empty ignores TF.
+    base_frame: "base_link"
+
     velocity:
       # Topic with the velocity over the ground.
       topic: "odom"
@@ -29,7 +33,7 @@
       frame: "auto"
 
       # Angle from the bow to the x axis of a body-frame velocity sensor such as a DVL, counter-
-      # clockwise seen from above.
+      # clockwise seen from above. 0 takes the mounting from /tf_static, if it is there.
       # A number from -360 to 360 deg.
       mounting_yaw_deg: 0.0
 
@@ -66,7 +70,8 @@
       mounting_pitch_deg: 0.0
 
       # Angle from the bow to the heading sensor's x axis, counter-clockwise seen from above, as in
-      # a URDF. 180 mends a reversed heading.
+      # a URDF. 180 mends a reversed heading. If all three angles are 0, they are taken from
+      # /tf_static.
       # A number from -360 to 360 deg.
       mounting_yaw_deg: 0.0
 

@@ -201,6 +201,7 @@ class FlowEstimatorNode(Node):
         for topic in self._inputs.subscriptions:
             values[f"{topic.role}_topic"] = topic.name
             values[f"{topic.role}_messages"] = topic.messages
+        values |= self._inputs.mountings
         values |= {**self._pipeline.monitor.counts, "fits_waiting": self._worker.waiting}
         self._diagnostics.publish(status, self._notices.warnings, values)
 

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from rclpy.node import Node
 
 from flow_estimator.base.notices import Notice, Notices
+from flow_estimator.ros.static_tf import StaticTfListener
 from flow_estimator.ros.subscription import Subscription, check_topic_name
 from flow_estimator.samples.measurements import Measurement
-from flow_estimator.sensors import ROLES, Decoder
+from flow_estimator.sensors import ROLES, Decoder, mounting
 from flow_estimator.settings import Settings
 
 # Seconds of steady time, which runs on while /clock is paused.
@@ -32,6 +33,8 @@ _TOPIC_FAULTS = (
     "several_publishers",
     "input_stopped",
 )
+# A decoder's warnings that new settings may have cured. The next decoder raises them again if not.
+_SETTING_FAULTS = (*mounting.WARNINGS, "heading_unit", "different_clocks", "relative_speed_clock")
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,8 @@ class Inputs:
         self._node = node
         self._notices = notices
         self._settings = settings
-        self._decoder = Decoder(settings, notices)
+        self._tf = StaticTfListener(node, notices)
+        self._decoder = Decoder(settings, notices, self._tf.transforms)
         self._watches: dict[str, _Watch] = {}
         self._polled = self._instant()
         self._looked = -math.inf
@@ -78,6 +82,11 @@ class Inputs:
     @property
     def subscriptions(self) -> list[Subscription]:
         return [watch.subscription for watch in self._watches.values()]
+
+    @property
+    def mountings(self) -> dict[str, str]:
+        """For the diagnostics: each mounting that is in use, and where it came from."""
+        return {f"{role}_mounting": str(each) for role, each in self._decoder.mountings.items()}
 
     @property
     def elapsed(self) -> float:
@@ -97,15 +106,17 @@ class Inputs:
         """Apply settings or raise `SettingsError`. True where the input's meaning has changed."""
         self._subscribe(settings)
         old, self._settings = self._settings, settings
-        changed = any(getattr(old, role) != getattr(settings, role) for role in (*ROLES, "datum"))
+        changed = bool(old.groups_changed(settings) & {*ROLES, "datum", "base_frame"})
         if changed or old.method != settings.method:
-            self._decoder = Decoder(settings, self._notices)
+            self._notices.clear(*_SETTING_FAULTS)
+            self._decoder = Decoder(settings, self._notices, self._tf.transforms)
         return changed
 
     def poll(self) -> Iterator[Measurement]:
         """The measurements in all that has arrived since the last poll."""
         now = time.monotonic()
         batches = [watch.subscription.take() for watch in self._watches.values()]
+        self._tf.poll()
         before, self._polled = self._polled, self._instant()
         for watch, batch in zip(self._watches.values(), batches, strict=True):
             if batch:
@@ -130,6 +141,8 @@ class Inputs:
                 faults[code].append(message)
                 if code == "input_stopped" and watch.subscription.role != "relative_speed":
                     stopped.append(message)
+        if self._settings.base_frame and (complaint := self._tf.complaint()):
+            faults["package_missing"].append(complaint)
         for code, messages in faults.items():
             if not messages:
                 self._notices.clear(code)
@@ -152,7 +165,7 @@ class Inputs:
         if not topic.connected and now - watch.opened > _DISCOVERY_TIME:
             if topic.offered:
                 yield (
-                    "package_missing" if topic.missing_package else "topic_type",
+                    "package_missing" if topic.package_error else "topic_type",
                     topic.complaint(),
                 )
             elif not topic.messages:
@@ -181,7 +194,7 @@ class Inputs:
     def _look(self, now: float) -> None:
         # A speed sensor may be gone for good, and the search is not free.
         searching = any(
-            not (topic.connected or topic.missing_package)
+            not (topic.connected or topic.package_error)
             and (topic.role != "relative_speed" or not topic.messages)
             for topic in self.subscriptions
         )

@@ -18,7 +18,6 @@ from rclpy.validate_topic_name import validate_topic_name
 from flow_estimator.errors import SettingsError
 from flow_estimator.ros.messages import message_class
 from flow_estimator.sensors import wire
-from flow_estimator.tracking.given import INITIAL_FLOW
 
 QUEUE_DEPTH = 4000  # 10 s at 400 Hz
 _SENSOR_DATA = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -37,6 +36,47 @@ class Arrival(NamedTuple):
 class _NeverExecuted(ReentrantCallbackGroup):
     def can_execute(self, entity: Any) -> bool:
         return False
+
+
+class PackageError(Exception):
+    """A message package cannot be loaded. The text says so, with the cure."""
+
+
+class PolledSubscription:
+    """A subscription to serialised messages that the executor leaves alone."""
+
+    def __init__(self, node: Node, topic: str, msgtype: str, qos: QoSProfile) -> None:
+        self._node = node
+        try:
+            self._subscription = node.create_subscription(
+                message_class(msgtype),
+                topic,
+                lambda _message: None,
+                qos,
+                callback_group=_NeverExecuted(),
+                raw=True,
+            )
+        except Exception as error:  # a library that does not load raises a type of ROS's own
+            package, reason = msgtype.partition("/")[0], str(error).partition("\n")[0][:200]
+            raise PackageError(
+                f"{package} cannot be imported ({reason}): install or build that package, source "
+                "it, and restart the node"
+            ) from error
+
+    def take(self) -> list[tuple[float, bytes]]:
+        """All that has arrived, oldest first, each with the system time of its arrival."""
+        messages: list[tuple[float, bytes]] = []
+        handle, kind = self._subscription.handle, self._subscription.msg_type
+        with handle:
+            while len(messages) < QUEUE_DEPTH and (taken := handle.take_message(kind, True)):
+                raw, info = taken
+                # Cyclone DDS on Humble knows only when it was sent.
+                nanoseconds = info["received_timestamp"] or info["source_timestamp"]
+                messages.append((nanoseconds * 1e-9, raw))
+        return messages
+
+    def close(self) -> None:
+        self._node.destroy_subscription(self._subscription)
 
 
 def check_topic_name(node: Node, setting: str, topic: str) -> str:
@@ -58,14 +98,12 @@ class Subscription:
         self.msgtype = ""
         self.offered: list[str] = []  # the types that its publishers have now
         self.publishers: list[str] = []  # the nodes that publish the type in use
-        self.missing_package = ""  # the one that its type needs, if that cannot be imported
+        self.package_error = ""  # why the package of its type cannot be loaded
         self.messages = 0
         self._node = node
         self._wanted = self.name
         self._types = wire.ROLES[role]
-        self._qos = _SENSOR_DATA
-        self._import_error = ""
-        self._subscription: Any = None
+        self._subscription: PolledSubscription | None = None
 
     @property
     def connected(self) -> bool:
@@ -100,44 +138,23 @@ class Subscription:
     def _open(self, topic: str, msgtype: str) -> None:
         self.close()
         try:
-            self._subscription = self._node.create_subscription(
-                message_class(msgtype),
-                topic,
-                lambda _message: None,
-                self._qos,
-                callback_group=_NeverExecuted(),
-                raw=True,
-            )
-        except Exception as error:  # a library that does not load raises a type of ROS's own
-            self.missing_package = msgtype.partition("/")[0]
-            self._import_error = str(error).partition("\n")[0][:200]
+            self._subscription = PolledSubscription(self._node, topic, msgtype, _SENSOR_DATA)
+        except PackageError as error:
+            self.package_error = str(error)
             return
         self.msgtype = msgtype
         self._node.get_logger().info(f"{self.role} from {self.name} ({self.msgtype})")
 
     def take(self) -> list[Arrival]:
         """All that has arrived, oldest first."""
-        arrivals: list[Arrival] = []
-        if self._subscription is None:
-            return arrivals
-        handle, kind = self._subscription.handle, self._subscription.msg_type
-        with handle:
-            while len(arrivals) < QUEUE_DEPTH and (taken := handle.take_message(kind, True)):
-                raw, info = taken
-                # Cyclone DDS on Humble knows only when it was sent.
-                nanoseconds = info["received_timestamp"] or info["source_timestamp"]
-                arrivals.append(Arrival(nanoseconds * 1e-9, self.role, self.msgtype, raw))
-        self.messages += len(arrivals)
-        return arrivals
+        messages = self._subscription.take() if self._subscription else []
+        self.messages += len(messages)
+        return [Arrival(time, self.role, self.msgtype, raw) for time, raw in messages]
 
     def complaint(self) -> str:
         """Why it is not connected, with the topics that would do."""
-        if self.offered and self.missing_package:
-            return (
-                f"{self.name} has the type {', '.join(self.offered)}, but {self.missing_package} "
-                f"cannot be loaded ({self._import_error}): install or build that package, source "
-                "it, and restart the node"
-            )
+        if self.offered and self.package_error:
+            return f"{self.name} has the type {', '.join(self.offered)}, but {self.package_error}"
         if self.offered:
             wanted = ", ".join(name.rpartition("/")[2] for name in self._types)
             cause = f"{self.name} has the type {', '.join(self.offered)}, not one of {wanted}"
@@ -151,7 +168,7 @@ class Subscription:
     def _candidates(self) -> list[str]:
         """Published topics of a usable type, other than those of this or another estimator."""
         topics = self._node.get_topic_names_and_types()
-        marker = INITIAL_FLOW.removeprefix("~")
+        marker = "/initial_flow"  # every estimator subscribes to this, under its own name
         estimators = {name.removesuffix(marker) for name, _ in topics if name.endswith(marker)}
         estimators.add(self._node.get_fully_qualified_name())
         own = {publisher.topic_name for publisher in self._node.publishers} | {self.name}
@@ -169,5 +186,5 @@ class Subscription:
 
     def close(self) -> None:
         if self._subscription is not None:
-            self._node.destroy_subscription(self._subscription)
-        self._subscription, self.msgtype, self.missing_package = None, "", ""
+            self._subscription.close()
+        self._subscription, self.msgtype, self.package_error = None, "", ""

@@ -8,14 +8,16 @@ from dataclasses import replace
 from math import hypot, isfinite, isnan, nan
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.samples.measurements import Attitude, Measurement, RelativeSpeed, or_zero
+from flow_estimator.samples.measurements import Attitude, Measurement, RelativeSpeed, Reset, or_zero
 from flow_estimator.sensors import wire
 from flow_estimator.sensors.clocks import SAME_CLOCK, Clocks
 from flow_estimator.sensors.faults import Faults
 from flow_estimator.sensors.frames import HeadingSensor
+from flow_estimator.sensors.mounting import Mounting, Mountings
 from flow_estimator.sensors.odometry import PlainOdometry
 from flow_estimator.sensors.resets import ResetWatch
 from flow_estimator.sensors.stamps import Stamps
+from flow_estimator.sensors.transforms import StaticTransforms
 from flow_estimator.sensors.types.declaration import Fields
 from flow_estimator.sensors.validity import AngleUnit, LockCheck, is_velocity
 from flow_estimator.sensors.velocity import VelocityReader
@@ -33,15 +35,22 @@ class Decoder:
     one clock. A bad message is counted in `notices` and gives nothing; none raises.
     """
 
-    def __init__(self, settings: Settings, notices: Notices) -> None:
+    def __init__(
+        self, settings: Settings, notices: Notices, transforms: StaticTransforms | None = None
+    ) -> None:
+        """`transforms` give the sensors' mountings, and may be added to at any time."""
         self._settings = settings
+        self._transforms = transforms = transforms or StaticTransforms()
+        mountings = Mountings(settings, transforms, notices)
         self._faults = faults = Faults(notices)
         self._readers = {
-            name: VelocityReader(wire.TYPES[name], settings, faults) for name in wire.VELOCITY_TYPES
+            name: VelocityReader(wire.TYPES[name], settings, faults, mountings)
+            for name in wire.VELOCITY_TYPES
         }
         self._reader = odometry = self._readers[wire.ODOMETRY]
         self._may_be_plain = odometry.frame == "flu" and _is_plain(settings)
         self._plain: PlainOdometry | None = None
+        self._tf_changes = 0  # when `_plain` was made
         self._stamps = Stamps(faults)
         self._velocity_resets, self._heading_resets = ResetWatch(faults), ResetWatch(faults)
         self._frames = b"", b""  # the pose's and the body's
@@ -50,6 +59,10 @@ class Decoder:
             name: HeadingSensor(settings.heading, is_enu=wire.TYPES[name].frame == "fixed")
             for name in wire.HEADING_TYPES
         }
+        self._heading_mountings = {
+            name: mountings.of_heading(wire.TYPES[name]) for name in wire.HEADING_TYPES
+        }
+        self.mountings: dict[str, Mounting] = {}  # those in use, by the input's role
         self._unit = AngleUnit(settings.heading, notices)
         self._heading_zeros = 0
         self._headings = Clocks("heading", Attitude, notices, settings.heading.time_offset)
@@ -70,7 +83,8 @@ class Decoder:
 
     def velocity(self, msgtype: str, raw_cdr: bytes, received: float) -> Sequence[Measurement]:
         """Gives `Sample`s, or `Velocity` and `Attitude` where the two are still to be paired."""
-        if self._plain and msgtype == wire.ODOMETRY and (sample := self._plain.sample(raw_cdr)):
+        plain = self._plain if self._tf_changes == self._transforms.changes else None
+        if plain and msgtype == wire.ODOMETRY and (sample := plain.sample(raw_cdr)):
             self._stamps.lead = sample[0] - received
             if self._followers:
                 return [*self._speeds.velocity(sample.time, received), sample]
@@ -82,12 +96,18 @@ class Decoder:
         if wire.TYPES[msgtype].position == "local" and reader.frame not in ("ned", "frd"):
             self._frames = fields.frame_id, fields.child_frame_id
         found: list[Measurement] = [*self._velocity_resets.check(fields)]
+        if reader.follow_mounting(fields):
+            found.append(Reset(fields.stamp))
+        in_use = {"heading": reader.heading_mounting, "velocity": reader.velocity_mounting}
+        self.mountings |= {role: mounting for role, mounting in in_use.items() if mounting}
         for message, time, arrival in self._stamps.add(fields, received):
             for clocks in self._followers:
                 found += clocks.velocity(time, arrival)
             found += reader.measure(message, time)
         is_plain = self._may_be_plain and msgtype == wire.ODOMETRY and not self._stamps.zeros
+        is_plain = is_plain and not any(self.mountings["heading"].angles)
         self._plain = PlainOdometry(raw_cdr, reader.gate) if is_plain and found else None
+        self._tf_changes = self._transforms.changes
         return found
 
     def heading(self, msgtype: str, raw_cdr: bytes, received: float) -> Sequence[Measurement]:
@@ -95,16 +115,20 @@ class Decoder:
         fields = wire.parse(msgtype, raw_cdr)
         if fields is None or msgtype not in self._sensors:
             return self._faults.report("bad_message")
-        if wire.TYPES[msgtype].heading == "number":
+        kind, sensor = wire.TYPES[msgtype], self._sensors[msgtype]
+        self.mountings["heading"] = mounting = self._heading_mountings[msgtype]
+        resets = [Reset(fields.stamp)] if mounting.update(kind.frame_of_sensor(fields)) else []
+        sensor.mounting = mounting.angles
+        if kind.heading == "number":
             angle = self._unit.in_radians(fields.number)
-            angles = None if isnan(angle) else self._sensors[msgtype].from_angle(angle)
+            angles = None if isnan(angle) else sensor.from_angle(angle)
         else:
-            angles = self._sensors[msgtype].from_quaternion(fields.orientation)
+            angles = sensor.from_quaternion(fields.orientation)
             self._watch_heading_stamp(fields.stamp)
         if angles is None:
-            return self._faults.report("bad_orientation")
+            return resets or self._faults.report("bad_orientation")
         self._reader.heading_is_level = abs(angles[1]) + abs(angles[2]) < 1e-9
-        resets = self._heading_resets.check(fields)
+        resets += self._heading_resets.check(fields)
         return [*resets, *self._headings.add(fields.stamp, received, angles)]
 
     def relative_speed(

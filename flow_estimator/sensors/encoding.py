@@ -51,6 +51,11 @@ class Cursor:
         if length:
             self.offset = self.align(letter) + length * _SIZES[letter]
 
+    def string(self) -> bytes:
+        start = self.align("I") + 4
+        self.skip_sequence()
+        return self.raw[start : self.offset]
+
     def header(self) -> tuple[float, bytes]:
         """The stamp in seconds, and the frame."""
         seconds, nanoseconds, length = self.read("i", "iII")

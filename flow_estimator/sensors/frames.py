@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from math import atan2, cos, hypot, pi, radians, remainder, sin, tau
 
 from flow_estimator.settings.inputs import HeadingSettings
@@ -9,6 +10,8 @@ from flow_estimator.settings.inputs import HeadingSettings
 Vector = tuple[float, ...]  # x, y, z
 Quaternion = tuple[float, ...]  # x, y, z, w
 Angles = tuple[float, float, float]  # yaw, pitch, roll: Z-Y-X, in radians
+
+NO_ROTATION: Quaternion = (0.0, 0.0, 0.0, 1.0)
 
 
 def angles_of(quaternion: Quaternion) -> Angles | None:
@@ -26,11 +29,11 @@ def angles_of(quaternion: Quaternion) -> Angles | None:
 
 def quaternion_of(angles: Angles) -> Quaternion:
     yaw, pitch, roll = (angle / 2 for angle in angles)
-    turned = _product((0.0, 0.0, sin(yaw), cos(yaw)), (0.0, sin(pitch), 0.0, cos(pitch)))
-    return _product(turned, (sin(roll), 0.0, 0.0, cos(roll)))
+    turned = product((0.0, 0.0, sin(yaw), cos(yaw)), (0.0, sin(pitch), 0.0, cos(pitch)))
+    return product(turned, (sin(roll), 0.0, 0.0, cos(roll)))
 
 
-def _product(left: Quaternion, right: Quaternion) -> Quaternion:
+def product(left: Quaternion, right: Quaternion) -> Quaternion:
     a, b, c, d = left
     x, y, z, w = right
     return (
@@ -39,6 +42,21 @@ def _product(left: Quaternion, right: Quaternion) -> Quaternion:
         d * z + a * y - b * x + c * w,
         d * w - a * x - b * y - c * z,
     )
+
+
+def inverse(rotation: Quaternion) -> Quaternion:
+    x, y, z, w = rotation
+    return -x, -y, -z, w
+
+
+def unmounted(attitude: Angles, mounting: Angles) -> Angles:
+    """The vehicle's attitude, from that of a sensor with this mounting."""
+    return angles_of(product(quaternion_of(attitude), _inverse_of(mounting))) or attitude
+
+
+@functools.lru_cache(maxsize=16)
+def _inverse_of(mounting: Angles) -> Quaternion:
+    return inverse(quaternion_of(mounting))
 
 
 class HeadingSensor:
@@ -53,9 +71,6 @@ class HeadingSensor:
             radians(settings.mounting_pitch_deg),
             radians(settings.mounting_roll_deg),
         )
-        self.is_turned = any(self.mounting)
-        x, y, z, w = quaternion_of(self.mounting)
-        self._unmount = (-x, -y, -z, w)
 
     def from_quaternion(self, quaternion: Quaternion) -> Angles | None:
         angles = angles_of(quaternion)
@@ -67,9 +82,8 @@ class HeadingSensor:
             yaw, pitch = pi / 2 - yaw, -pitch
         elif self._convention == "compass":
             yaw = pi / 2 - yaw
-        if self.is_turned:
-            vehicle = _product(quaternion_of((yaw, pitch, roll)), self._unmount)
-            yaw, pitch, roll = angles_of(vehicle) or angles
+        if any(self.mounting):
+            yaw, pitch, roll = unmounted((yaw, pitch, roll), self.mounting)
         return remainder(yaw - self._declination, tau), pitch, remainder(roll, tau)
 
     def from_angle(self, angle: float) -> Angles:

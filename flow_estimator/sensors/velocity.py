@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import isnan, nan, radians
+from math import isnan, nan
 
 from flow_estimator.samples.measurements import (
     MAX_POSITION,
@@ -17,7 +17,8 @@ from flow_estimator.samples.measurements import (
 )
 from flow_estimator.sensors.differencing import Differencer
 from flow_estimator.sensors.faults import Faults
-from flow_estimator.sensors.frames import HeadingSensor, Vector, angles_of
+from flow_estimator.sensors.frames import HeadingSensor, Vector, angles_of, unmounted
+from flow_estimator.sensors.mounting import Mountings
 from flow_estimator.sensors.projection import Projection
 from flow_estimator.sensors.types.declaration import Fields, MessageType
 from flow_estimator.sensors.validity import LockCheck, VarianceGate, is_velocity
@@ -30,7 +31,9 @@ _ZERO_RUN = 5.0  # s of zeros from the start before a warning
 class VelocityReader:
     """For one message type. Gives `Sample`s, or `Velocity` and `Attitude` still to be paired."""
 
-    def __init__(self, kind: MessageType, settings: Settings, faults: Faults) -> None:
+    def __init__(
+        self, kind: MessageType, settings: Settings, faults: Faults, mountings: Mountings
+    ) -> None:
         self.frame = _frame(settings, kind)
         self.gate = VarianceGate()
         self.heading_is_level = True  # whether the heading on its own topic lacks a tilt
@@ -39,12 +42,16 @@ class VelocityReader:
         self._own_heading = bool(kind.heading) and not self._separate
         by_choice = settings.velocity.from_position and kind.position is not None
         self._differenced = kind.velocity == "position" or by_choice
-        self._mounting = radians(settings.velocity.mounting_yaw_deg)
         self._sensor = HeadingSensor(settings.heading, is_enu=kind.frame == "fixed")
         self._in_body = self.frame in ("flu", "frd")
         # A message that has the heading too comes from a filter, which has no lock to lose.
         self._is_dvl = self._in_body and not self._own_heading
         self._lock = None if self._own_heading else LockCheck(self._is_dvl)
+        # With the heading in the same message, one mounting turns both it and the twist.
+        self.heading_mounting = mountings.of_heading(kind) if self._own_heading else None
+        self.velocity_mounting = None
+        if self._in_body and not self._differenced:
+            self.velocity_mounting = mountings.of_velocity(self.frame, from_tf=self._separate)
         self._first_time = nan
         self._has_moved = False
         self._projection = Projection(settings, faults.notices)
@@ -52,6 +59,14 @@ class VelocityReader:
             settings.velocity.difference_interval, settings.maneuver.max_gap, self._projection
         )
         self._water_tracks = 0
+
+    def follow_mounting(self, fields: Fields) -> bool:
+        """True if TF now shows that earlier messages were misread."""
+        mounting = self.heading_mounting or self.velocity_mounting
+        has_changed = mounting is not None and mounting.update(self._kind.frame_of_sensor(fields))
+        if self.heading_mounting:
+            self._sensor.mounting = self.heading_mounting.angles
+        return has_changed
 
     def measure(self, fields: Fields, time: float) -> Sequence[Measurement]:
         self._water_tracks = self._water_tracks + 1 if fields.through_flow else 0
@@ -149,14 +164,18 @@ class VelocityReader:
             own = angles_of(fields.orientation)
             return own and rotated((x, y, z), own)
         linear: Vector = (x, -y, -z) if self.frame == "frd" else (x, y, z)
-        if self._mounting:
-            linear = rotated(linear, (self._mounting, 0.0, 0.0))
+        mounting = self.velocity_mounting
+        if mounting and any(mounting.angles):
+            linear = rotated(linear, mounting.angles)
         if not self._separate:
             # An Odometry's twist shares the axes of its orientation, and so its mounting.
-            return rotated(linear, self._sensor.mounting) if self._sensor.is_turned else linear
+            return rotated(linear, self._sensor.mounting) if any(self._sensor.mounting) else linear
         if self.heading_is_level and (own := angles_of(fields.orientation)):
             # A bare heading knows no tilt, so the Odometry's own levels the twist.
-            return rotated(linear, (0.0, -own[1] if self.frame == "frd" else own[1], own[2]))
+            own = 0.0, -own[1] if self.frame == "frd" else own[1], own[2]
+            if mounting and mounting.is_from_tf:
+                own = unmounted(own, mounting.angles)
+            return rotated(linear, (0.0, *own[1:]))
         return linear
 
     @property

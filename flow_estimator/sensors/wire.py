@@ -55,7 +55,7 @@ def parse(msgtype: str, raw: bytes) -> Fields | None:
 
 def from_ros1(msgtype: str, raw: bytes) -> bytes:
     """Mark a ROS 1 message for `parse`. The mark replaces the header's sequence number."""
-    has_header = msgtype not in TYPES or TYPES[msgtype].has_header
+    has_header = msgtype in TYPES and TYPES[msgtype].has_header
     return ROS1 + (raw[START:] if has_header else raw)
 
 

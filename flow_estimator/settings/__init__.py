@@ -37,6 +37,11 @@ class Settings:
         "after a restart. {namespace} in it stands for the node's namespace, so that each vehicle "
         "has its own. Empty keeps nothing. Replay ignores it.",
     )
+    base_frame: str = setting(
+        "base_link",
+        "The vehicle's forward-left-up frame. A sensor's mounting is the rotation from this frame "
+        "to the sensor's on /tf_static, unless a mounting parameter is set. Empty ignores TF.",
+    )
     velocity: inputs.VelocitySettings = inputs.VelocitySettings()
     heading: inputs.HeadingSettings = inputs.HeadingSettings()
     relative_speed: inputs.RelativeSpeedSettings = inputs.RelativeSpeedSettings()

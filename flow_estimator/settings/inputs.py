@@ -24,7 +24,7 @@ class VelocitySettings:
     )
     mounting_yaw_deg: float = _mounting(
         "Angle from the bow to the x axis of a body-frame velocity sensor such as a DVL, "
-        "counter-clockwise seen from above."
+        "counter-clockwise seen from above. 0 takes the mounting from /tf_static, if it is there."
     )
     invert_z: bool = setting(
         False, "Negates the twist's z, for a driver that sends east, north and down."
@@ -70,7 +70,8 @@ class HeadingSettings:
     )
     mounting_yaw_deg: float = _mounting(
         "Angle from the bow to the heading sensor's x axis, counter-clockwise seen from above, "
-        "as in a URDF. 180 mends a reversed heading."
+        "as in a URDF. 180 mends a reversed heading. If all three angles are 0, they are taken "
+        "from /tf_static."
     )
     declination_deg: float = setting(
         0.0,

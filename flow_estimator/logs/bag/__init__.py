@@ -8,7 +8,7 @@ from pathlib import Path
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.logs import simulated
-from flow_estimator.logs.bag.choice import choose
+from flow_estimator.logs.bag.choice import choose, static_transforms
 from flow_estimator.logs.bag.files import recognises
 from flow_estimator.logs.bag.recording import opened
 from flow_estimator.logs.bag.storage import Progress
@@ -28,7 +28,7 @@ def read(
         if "heading" in inputs:
             heading = dataclasses.replace(settings.heading, topic=inputs["heading"].name)
             settings = dataclasses.replace(settings, heading=heading)
-        decoder = Decoder(settings, notices)
+        decoder = Decoder(settings, notices, static_transforms(bag, inputs["velocity"], settings))
         topics = list(inputs.values())
         decoders = [(getattr(decoder, role), topic.msgtype) for role, topic in inputs.items()]
         count, first, received = 0, 0.0, 0.0
@@ -37,6 +37,12 @@ def read(
                 first = received
             decode, msgtype = decoders[index]
             yield from decode(msgtype, raw, received)
+        if turned := [
+            f"The {role} sensor's mounting is {mounting}."
+            for role, mounting in decoder.mountings.items()
+            if mounting.is_from_tf and mounting.is_turned
+        ]:
+            notices.warn("mounting_from_tf", " ".join(turned))
         if decoder.frame_id == simulated.FRAME:
             simulated.warn(notices)
         if bag.damage:

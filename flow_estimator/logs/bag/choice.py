@@ -5,11 +5,12 @@ from __future__ import annotations
 import shlex
 from collections.abc import Sequence
 
+from flow_estimator import outputs
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
 from flow_estimator.logs.bag.recording import Recording
 from flow_estimator.logs.bag.storage import Topic
-from flow_estimator.sensors import wire
+from flow_estimator.sensors import transforms, wire
 from flow_estimator.settings import Settings
 
 _MAX_NAMED = 40
@@ -37,6 +38,27 @@ def choose(bag: Recording, settings: Settings, notices: Notices) -> dict[str, To
     return topics
 
 
+def static_transforms(
+    bag: Recording, velocity: Topic, settings: Settings
+) -> transforms.StaticTransforms:
+    """All of /tf_static, and of any tf_static in a namespace above the velocity's topic.
+
+    It is read before the sensors' messages, since a recorder may have received it after them.
+    """
+    topics = [
+        topic
+        for topic in bag.topics
+        if topic.msgtype == transforms.MSGTYPE
+        and topic.name.endswith(transforms.TOPIC)
+        and velocity.name.startswith(topic.name.removesuffix(transforms.TOPIC) + "/")
+    ]
+    found = transforms.StaticTransforms()
+    if topics and settings.base_frame:
+        for _, _, raw in bag.messages(topics):
+            found.add(raw)
+    return found
+
+
 def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notices) -> Topic | None:
     """None where the velocity has its own, or there is none to take."""
     if settings.heading.topic:
@@ -49,7 +71,7 @@ def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notic
     in_body = frame in ("body", "flu", "frd")
     if settings.method == "circle" and not in_body:
         return None
-    headings = usable(bag, wire.HEADING_TYPES)
+    headings = _without_outputs(usable(bag, wire.HEADING_TYPES))
     # A bare number may as well be a depth, so it is offered and never picked.
     orientations = [topic for topic in headings if wire.TYPES[topic.msgtype].heading != "number"]
     if len(orientations) == 1:
@@ -64,9 +86,10 @@ def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notic
 
 def shortlist(bag: Recording, settings: Settings) -> tuple[list[Topic], list[Topic]]:
     """The velocity and the heading topics that the settings leave open, the likeliest first."""
-    velocities, headings = _velocities(bag), usable(bag, wire.HEADING_TYPES)
+    velocities, headings = _velocities(bag), _without_outputs(usable(bag, wire.HEADING_TYPES))
     if not _is_default(settings.velocity.topic):
         velocities = [_named(bag, "velocity", settings.velocity.topic, velocities)]
+    velocities = _without_outputs(velocities) or velocities
     if settings.heading.topic:
         headings = [_named(bag, "heading", settings.heading.topic, headings)]
     velocities.sort(key=lambda topic: wire.VELOCITY_TYPES.index(topic.msgtype))
@@ -87,6 +110,12 @@ def _velocities(bag: Recording) -> list[Topic]:
     raise LogError(f"has no messages with a velocity or a position; {_contents(bag)}")
 
 
+def _without_outputs(topics: list[Topic]) -> list[Topic]:
+    """A bag from the vehicle may hold the node's own topics, which are no velocity over ground."""
+    own = tuple(f"/flow_estimator/{name}" for name in (*outputs.TOPICS, "initial_flow"))
+    return [topic for topic in topics if not topic.name.endswith(own)]
+
+
 def _is_default(name: str) -> bool:
     return name in ("", Settings().velocity.topic)
 
@@ -95,6 +124,7 @@ def _velocity(bag: Recording, name: str, notices: Notices) -> Topic:
     candidates = _velocities(bag)
     if not _is_default(name) or _matching(name, candidates):
         return _named(bag, "velocity", name, candidates)
+    candidates = _without_outputs(candidates) or candidates
     rank = min(wire.TYPES[topic.msgtype].rank for topic in candidates)
     best = [topic for topic in candidates if wire.TYPES[topic.msgtype].rank == rank]
     if len(best) > 1:

@@ -43,5 +43,10 @@ class MessageType:
     # and forward-left-up by the type's own definition, so that no setting applies.
     frame: Literal["enu", "body", "frd", "fixed"] = "enu"
     position: Literal["local", "geodetic", None] = None
+    # The field that names the frame of an orientation's body, or of a body-frame velocity.
+    sensor_frame: Literal["frame_id", "child_frame_id", None] = None
     has_header: bool = True
     rank: int = 2  # of a bag's velocity topics, replay takes the one of the lowest rank
+
+    def frame_of_sensor(self, fields: Fields) -> bytes:
+        return getattr(fields, self.sensor_frame) if self.sensor_frame else b""

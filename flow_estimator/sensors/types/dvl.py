@@ -30,5 +30,6 @@ DVL = MessageType(
     velocity="twist",
     relative_speed=True,
     frame="frd",
+    sensor_frame="frame_id",
     rank=1,
 )

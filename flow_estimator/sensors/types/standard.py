@@ -18,10 +18,7 @@ _UBLOX_MAX_YAW_VARIANCE = (10 * 20.0) ** 2
 
 
 def _odometry(message: Cursor) -> Fields:
-    stamp, frame = message.header()
-    start = message.align("I") + 4
-    message.skip_sequence()
-    child = message.raw[start : message.offset]
+    (stamp, frame), child = message.header(), message.string()
     values = message.read("d", ODOMETRY_NUMBERS)
     return Fields(
         stamp, frame, values[:3], values[3:7], values[7:10], values[10], child_frame_id=child
@@ -82,10 +79,16 @@ ODOMETRY = MessageType(
     heading="orientation",
     frame="body",
     position="local",
+    sensor_frame="child_frame_id",
     rank=0,
 )
 TWIST = MessageType(
-    "geometry_msgs/msg/TwistStamped", _vector, velocity="twist", relative_speed=True, rank=1
+    "geometry_msgs/msg/TwistStamped",
+    _vector,
+    velocity="twist",
+    relative_speed=True,
+    sensor_frame="frame_id",
+    rank=1,
 )
 TWIST_WITH_COVARIANCE = replace(
     TWIST, name="geometry_msgs/msg/TwistWithCovarianceStamped", read=_twist_with_covariance
@@ -107,6 +110,6 @@ POSES = [
     )
     for name in ("PoseStamped", "PoseWithCovarianceStamped")
 ]
-IMU = MessageType("sensor_msgs/msg/Imu", _imu, heading="orientation")
+IMU = MessageType("sensor_msgs/msg/Imu", _imu, heading="orientation", sensor_frame="frame_id")
 QUATERNION = MessageType("geometry_msgs/msg/QuaternionStamped", _quaternion, heading="orientation")
 FLOATS = [_float("std_msgs/msg/Float64", "d"), _float("std_msgs/msg/Float32", "f")]
