@@ -233,6 +233,38 @@
       # A number from 0 to 1000000.
       relative_speed_scale_sigma: 1.0
 
+      # A multirotor's drag per unit mass, for each m/s of airspeed.
+      # A number from 0 to 10 1/s.
+      drag_linear: 0.22
+
+      # Its standard deviation.
+      # A number from 0 to 10 1/s.
+      drag_linear_sigma: 0.12
+
+      # The same, for the square of the airspeed.
+      # A number from 0 to 10 1/m.
+      drag_quadratic: 0.005
+
+      # Its standard deviation.
+      # A number from 0 to 10 1/m.
+      drag_quadratic_sigma: 0.01
+
+      # How far nose down a multirotor's attitude reads, in a hover in still air.
+      # A number from -30 to 30 deg.
+      trim_pitch_deg: 0.0
+
+      # Its standard deviation.
+      # A number from 0 to 30 deg.
+      trim_pitch_sigma_deg: 1.0
+
+      # The same, right side down.
+      # A number from -30 to 30 deg.
+      trim_roll_deg: 0.0
+
+      # Its standard deviation.
+      # A number from 0 to 30 deg.
+      trim_roll_sigma_deg: 1.0
+
     tracking:
       # How much the flow may change in an hour, as a tide does, as a fraction of the vehicle's
       # speed plus the flow's.

@@ -3,54 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import FitError
+from flow_estimator.estimation.filter import Filter
+from flow_estimator.estimation.priors import PRIORS, Priors
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.maneuvers.stretch import Stretch
 from flow_estimator.samples.measurements import Measurement, Sample
 from flow_estimator.samples.pairing import Pairer
 from flow_estimator.settings import Settings
+from flow_estimator.tracking.hindsight import Hindsight
 from flow_estimator.tracking.knowledge import Knowledge
 from flow_estimator.tracking.records import Estimate, Flow, Rejection
 from flow_estimator.tracking.status import Monitor
-from flow_estimator.tracking.tracker import advance
+from flow_estimator.tracking.tracker import Tracker
 
 
 class Pipeline:
     """`process` may run on one other thread. Everything else belongs to the thread that adds."""
 
-    def __init__(self, settings: Settings, notices: Notices, early_looks: bool = True) -> None:
-        """Early looks keep `flow` current between final stretches, and change nothing else."""
-        self._settings, self._notices = settings, notices
+    def __init__(
+        self,
+        settings: Settings,
+        notices: Notices,
+        early_looks: bool = True,
+        *,
+        smooth: bool = False,
+        priors: Priors = PRIORS,
+    ) -> None:
+        """`smooth` keeps every block, for `hindsight`. `early_looks` is accepted and ignored."""
+        self._settings, self._notices, self._priors = settings, notices, priors
         self._pairer = Pairer(notices, settings.maneuver.max_gap)
-        self._segmenter = Segmenter(settings, notices, early_looks)
+        self._segmenter = Segmenter(settings, notices)
         self.knowledge = Knowledge(self._segmenter, settings)
         self.monitor = Monitor(self._pairer, self._segmenter, self.knowledge, notices)
         self._restarts = 0
+        self._filters: list[Filter[Any]] | None = [] if smooth else None
+        self._epoch, self.tracker = 0, Tracker(settings, priors, self._filters)
 
     def add(self, measurement: Measurement) -> Sequence[Stretch]:
-        """Measurement → paired samples → the stretches of legs and turns that they end. Cheap."""
-        samples = self._pairer.add(measurement)
+        """Measurement → paired samples → the blocks and manoeuvres that they end. Cheap."""
+        samples, segmenter = self._pairer.add(measurement), self._segmenter
         found: Sequence[Stretch] = ()
         if self._pairer.restarts != self._restarts:
-            self._restarts, found = self._pairer.restarts, self._segmenter.finish()
-            self._segmenter.restart()
+            self._restarts, found = self._pairer.restarts, segmenter.finish()
+            segmenter.restart()
+        kind = self._settings.vehicle.type
+        segmenter.declared_type = self._pairer.vehicle_type if kind == "auto" else kind
         for sample in samples:
-            if more := self._segmenter.add(sample):
+            if more := segmenter.add(sample):
                 found = (*found, *more)
         return found
 
     def process(self, stretch: Stretch) -> Estimate | Rejection | None:
-        """Stretch → XYψ with RANSAC → the vehicle model → the track, and the manoeuvre's result."""
+        """A block updates the filter. A manoeuvre gives its estimate, or the reason for none."""
         settings = self.knowledge.settings
-        memory, outcome = advance(self.knowledge.before(stretch), stretch, settings)
-        self.knowledge.keep(stretch, memory)
-        return self.monitor.review(stretch, memory, outcome, settings)
+        if stretch.epoch != self._epoch:
+            self._epoch, self.tracker = (
+                stretch.epoch,
+                Tracker(settings, self._priors, self._filters),
+            )
+        outcome = self.tracker.add(stretch, settings)
+        self.knowledge.keep(stretch.epoch, self.tracker.track, self.tracker.calibration)
+        return self.monitor.review(stretch, self.tracker.track, outcome)
 
     def flow(self, time: float | None = None) -> Flow | None:
         """The best estimate at a time on the samples' clock; by default, the latest sample's."""
         return self.knowledge.flow(time)
+
+    def hindsight(self) -> Hindsight:
+        """The best estimate at every time so far. It needs `smooth`, and takes a second pass."""
+        return Hindsight(self._filters or ())
 
     def finish(self) -> Sequence[Stretch]:
         """Close the open stretch, because the input has ended or fallen silent."""
@@ -60,7 +85,7 @@ class Pipeline:
 
     def maneuver_now(self) -> Stretch:
         """Close the open turn early, or raise `FitError` if it is too small."""
-        for stretch in self._segmenter.close():
+        if (stretch := self._segmenter.close()) is not None:
             return stretch
         raise FitError(self.monitor.waiting().message, "too_little_turn")
 
@@ -80,6 +105,11 @@ class Pipeline:
             self._pairer.max_gap = settings.maneuver.max_gap
         if changed & {"velocity", "heading", "relative_speed", "vehicle_model", "calibration"}:
             self.reset()
+
+    @property
+    def vehicle_type(self) -> str:
+        """As it was set, given by the input, or recognised."""
+        return self._segmenter.vehicle_type
 
     @property
     def latest(self) -> Sample | None:

@@ -3,80 +3,84 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
-from flow_estimator.estimation import state
-from flow_estimator.estimation.belief import Belief
-from flow_estimator.estimation.priors import DEG
-from flow_estimator.estimation.vehicle import in_steady_turn
+from flow_estimator.estimation.bank import Step
+from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.estimation.state import FIXED, LAGS, LEVELS, State, turn_shapes
 from flow_estimator.fitting.types import Floats
 from flow_estimator.settings import DECLARATIONS
 from flow_estimator.settings.estimation import CalibrationSettings
 
 # A file loses the terms' correlations, and a vehicle changes a little between missions.
 _LEAST_SIGMA = 0.1  # of a term's spread over all vehicles
-_LEAST_SCALE_SIGMA = 0.02
+_LEAST_RELATIVE_SIGMA = {"relative_speed_scale": 0.02, "drag_linear": 0.08}
 _SCALE = "relative_speed_scale"
-_UNITS = np.eye(state.SIZE)
+_DEGREE = math.pi / 180
+_DEFAULTS = CalibrationSettings()
 
 
-def _rows(rate: float = 1.0) -> dict[str, Floats]:
-    """Each named term as a function of the state, at this multiple of the belief's turn rate."""
+def _rows(state: State, rate: float = 1.0) -> dict[str, Floats]:
+    """Each named term as a function of the state, at this multiple of the usual turn rate."""
+    units, shapes = np.eye(state.size), np.repeat(turn_shapes(rate), len(LAGS)).reshape(2, -1)
     return {
-        "heading_offset_deg": _UNITS[state.OFFSET.start] / DEG,
-        "deviation_sin_deg": _UNITS[state.DEVIATION.start] / DEG,
-        "deviation_cos_deg": _UNITS[state.DEVIATION.start + 1] / DEG,
-        "heading_lag": _UNITS[state.LAG.start],
-        "sideslip_deg": in_steady_turn(state.SIDESLIP, rate) / DEG,
-        "speed_loss": in_steady_turn(state.SPEED_LOSS, rate),
+        "heading_offset_deg": units[state.offset.start] / _DEGREE,
+        "deviation_sin_deg": units[state.deviation.start] / _DEGREE,
+        "deviation_cos_deg": units[state.deviation.start + 1] / _DEGREE,
+        "heading_lag": units[state.lag.start],
+        "sideslip_deg": shapes[0] @ units[state.sideslip] / _DEGREE,
+        "speed_loss": shapes[1] @ units[state.speed_loss],
     }
 
 
-def as_measurements(
-    settings: CalibrationSettings, turn_rate: float
-) -> tuple[Floats, Floats, Floats]:
-    """Rows, values and variances. Deviation is not among them: it is one of the hypotheses."""
-    rate = math.radians(settings.turn_rate_deg) / turn_rate or 1.0
-    known = [
-        (row, getattr(settings, name), getattr(settings, sigma_of(name)))
-        for name, row in _rows(rate).items()
-        if not name.startswith("deviation")
+def as_step(
+    known: CalibrationSettings, state: State, turn_rate: float, sensor_scale: float
+) -> Step | None:
+    """The terms that have been set, as measurements. Deviation is among the hypotheses instead."""
+    rows = _rows(state, math.radians(known.turn_rate_deg) / turn_rate or 1.0)
+    terms = [
+        (rows[name], getattr(known, name), getattr(known, sigma_of(name)))
+        for name in ("heading_offset_deg", "sideslip_deg", "speed_loss")
+        if any(getattr(known, n) != getattr(_DEFAULTS, n) for n in (name, sigma_of(name)))
     ]
-    if settings.relative_speed_scale:
-        sigma = settings.relative_speed_scale_sigma / settings.relative_speed_scale
-        known.append(
-            (_UNITS[state.LOG_SCALE.start], math.log(settings.relative_speed_scale), sigma)
+    if known.relative_speed_scale and math.isfinite(sensor_scale):
+        row = sensor_scale * np.eye(state.size)[state.scale.start]
+        terms.append(
+            (row, known.relative_speed_scale - sensor_scale, getattr(known, sigma_of(_SCALE)))
         )
-    rows, values, sigmas = map(np.array, zip(*known, strict=True))
-    return rows, values, np.maximum(sigmas, 1e-3) ** 2
+    if not terms:
+        return None
+    design, values, sigmas = map(np.array, zip(*terms, strict=True))
+    noise = np.zeros((LEVELS, len(terms)))
+    noise[FIXED] = np.maximum(sigmas, 1e-3 * np.abs(design).max(axis=1)) ** 2
+    still = np.zeros((LEVELS, 0))
+    return Step(0.0, np.zeros((0, 0)), still, design, values, noise, np.zeros((len(terms), 0)))
 
 
-def reported(belief: Belief) -> dict[str, float]:
+def reported(
+    found: Gaussian, state: State, turn_rate: float, sensor_scale: float
+) -> dict[str, float]:
     """The named terms, each with its standard deviation."""
-    best, values = belief.best, {}
-    for name, row in _rows().items():
-        values[name] = float(row @ best.mean)
-        values[sigma_of(name)] = math.sqrt(max(float(row @ best.covariance @ row), 0.0))
-    values["turn_rate_deg"] = math.degrees(belief.turn_rate)
-    if math.isfinite(belief.sensor_scale):
-        index = state.LOG_SCALE.start
-        sigma = math.sqrt(max(best.covariance[index, index], 0.0))
-        if sigma < 1.0:
-            values[_SCALE] = math.exp(best.mean[index])
-            values[sigma_of(_SCALE)] = values[_SCALE] * sigma
-    return values
+    rows = _rows(state)
+    if math.isfinite(sensor_scale):
+        rows[_SCALE] = sensor_scale * np.eye(state.size)[state.scale.start]
+    terms = {}
+    for name, row in rows.items():
+        terms[name] = float(row @ found.mean) + (sensor_scale if name == _SCALE else 0.0)
+        terms[sigma_of(name)] = math.sqrt(max(float(row @ found.covariance @ row), 0.0))
+    return terms | {"turn_rate_deg": math.degrees(turn_rate)}
 
 
-def as_settings(belief: Belief) -> dict[str, float]:
-    values, settings = reported(belief), {}
-    for name in _rows():
-        least = _LEAST_SIGMA * getattr(CalibrationSettings(), sigma_of(name))
-        values[sigma_of(name)] = max(values[sigma_of(name)], least)
-    if _SCALE in values:
-        values[sigma_of(_SCALE)] = max(
-            values[sigma_of(_SCALE)], _LEAST_SCALE_SIGMA * values[_SCALE]
-        )
+def as_settings(terms: Mapping[str, float]) -> dict[str, float]:
+    values, settings = dict(terms), {}
+    for name, value in terms.items():
+        if (sigma := sigma_of(name)) in terms:
+            least = _LEAST_SIGMA * getattr(_DEFAULTS, sigma)
+            if name in _LEAST_RELATIVE_SIGMA:
+                least = _LEAST_RELATIVE_SIGMA[name] * value
+            values[sigma] = max(terms[sigma], least)
     for name, value in values.items():
         declaration = DECLARATIONS[f"calibration.{name}"]
         low, high = declaration.limits or (-math.inf, math.inf)

@@ -1,139 +1,151 @@
-"""Which of the two channels to believe: a mixture of priors, as in multiple-model estimation.
+"""Which measurement to believe: a mixture of priors, applied when the filter is read.
 
-The speed channel cannot tell the flow from a speed that depends on the heading, nor the angle
-channel from compass deviation. Each hypothesis is a Gaussian prior on those three vectors. The
-posterior is their mixture, so its covariance holds the spread of those that the data leaves open.
+The speed cannot tell the flow from a speed that depends on the heading. The crab angle cannot tell
+it from compass deviation, nor a speed sensor from its own error. So the filter starts with almost
+no prior on these vectors, and each hypothesis is one Gaussian prior on them. Because the model is
+linear, applying a prior afterwards gives what a filter that had started with it would have found.
 """
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from flow_estimator.estimation import priors, state
+from flow_estimator.estimation.compass import Compass
 from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.estimation.priors import Priors
 from flow_estimator.fitting.types import Floats
+from flow_estimator.settings import Settings
 from flow_estimator.settings.estimation import CalibrationSettings
 
-NORMAL, GROUND_SPEED_HOLD, COURSE_AS_HEADING, DISAGREEMENT = CODES = (
-    "normal",
+GROUND_SPEED_HOLD, COURSE_AS_HEADING, BAD_COMPASS, UNEVEN_SPEED, WRONG_SENSOR = FAULTS = (
     "ground_speed_hold",
     "course_as_heading",
+    "compass_deviation",
     "channels_disagree",
+    "relative_speed_disagrees",
 )
-_VECTORS = slice(state.FLOW.start, state.DEVIATION.stop)
-# How a blind channel's error follows the flow.
-_CANCELS_SPEED, _CANCELS_ANGLE = -np.eye(2), np.array([[0.0, -1.0], [1.0, 0.0]])
+_GYRO, _UNSWUNG, _WILD = math.radians(0.2), math.radians(5), math.radians(20)
+_LEAST_HABIT, _SAIL_HABIT, _SAIL_CHANCE = 0.001, 0.1, 0.02
+_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE = 0.03, 0.15
+_LEAKS = (0.03, 0.2)  # of the flow: what a tight or a loose hold, or a filtered course, still shows
+_COPIED_COURSE_CHANCE = 0.5  # where heading and course agree to a fraction of a degree
+_CALIBRATED_CHANCE = 5.0
+_QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 # A 95% ellipse must hold any alternative with more than 5%. Its variance alone holds it from 14%.
-_CAUTION = 2.0
+_CAUTION = 1.0
 
 
 @dataclass(frozen=True)
-class Posterior:
-    state: Gaussian
-    probabilities: dict[str, float]  # by code
-    prior: Gaussian  # on the three vectors: one Gaussian that stands for the likely hypotheses
+class _Error:
+    """One prior on what follows the heading in one measurement. Its parts add in quadrature."""
 
-
-def applied(prior: Gaussian, vague: Gaussian) -> Gaussian:
-    """The state with a `Posterior.prior`."""
-    cross = vague.covariance[:, _VECTORS]
-    gain = cross @ np.linalg.inv(cross[_VECTORS] + prior.covariance)
-    mean = vague.mean + gain @ (prior.mean - vague.mean[_VECTORS])
-    return Gaussian(mean, vague.covariance - gain @ cross.T)
+    odds: float
+    size: float | Floats = 0.0
+    per_roughness: float = 0.0
+    leak: float = 0.0  # if not zero, the error cancels the flow, except for this share of it
+    fault: str = ""
+    mean: tuple[float, float] = (0.0, 0.0)
 
 
 class Hypotheses:
-    def __init__(
-        self, known: CalibrationSettings, held: bool, turned_by_compass: int, copied_course: bool
-    ) -> None:
-        """`held` declares a held ground speed. The last two are as in `Belief`."""
-        # A compass heading is 90° - yaw, so its sine goes with the nose's east.
-        calibrated = priors.DEG * np.array([known.deviation_sin_deg, known.deviation_cos_deg])
-        sigmas = priors.DEG * np.array(
-            [known.deviation_sin_sigma_deg, known.deviation_cos_sigma_deg]
+    """For a state that starts with the flow, the speed's error, the deviation, and the sensor's."""
+
+    def __init__(self, priors: Priors, settings: Settings, compass: Compass, sensor: bool) -> None:
+        flows = [_Error(priors.calm_chance, priors.calm_flow), _Error(1.0, priors.flow)]
+        groups = [flows, _speed_errors(priors, settings), _deviations(priors, settings, compass)]
+        if sensor:
+            wrong = _Error(_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE, fault=WRONG_SENSOR)
+            groups.append([_Error(1.0, priors.sensor_habit), wrong])
+        # With both the speed and the crab angle blind, nothing could be said against any flow.
+        rows = [
+            row
+            for row in itertools.product(*groups)
+            if not (row[1].fault and row[2].fault) or settings.vehicle.holds_ground_speed
+        ]
+        self.size, self._temper = 2 * len(groups), priors.hypothesis_temper
+
+        def table(name: str) -> Floats:
+            return np.array(
+                [np.hstack([np.broadcast_to(getattr(e, name), 2) for e in row]) for row in rows]
+            )
+
+        roots = table("size")[:, :, None] * np.eye(self.size)
+        for root, (_, speed, deviation, *_) in zip(roots, rows, strict=True):
+            root[2:4, :2] = -bool(speed.leak) * root[:2, :2]
+            root[4:6, :2] = bool(deviation.leak) * _QUARTER_TURN @ root[:2, :2]
+        self._covariances = roots @ roots.transpose(0, 2, 1)
+        self._means = table("mean")
+        self._per_roughness, self._per_flow = table("per_roughness") ** 2, table("leak") ** 2
+        self._log_odds = np.log(table("odds")).sum(axis=1) / 2
+        self._faults = np.array([[any(e.fault == f for e in row) for row in rows] for f in FAULTS])
+
+    def applied(self, vague: Gaussian, roughness: float) -> tuple[Gaussian, dict[str, float]]:
+        """The posterior of a state that had no prior on the vectors, and each fault's chance."""
+        size = self.size
+        cross, mean = vague.covariance[:, :size], vague.mean[:size]
+        # Where one measurement is blind the other shows the flow, so the larger of the two is it.
+        by_speed, by_angle = mean[:2] + mean[2:4], mean[:2] + _QUARTER_TURN @ mean[4:6]
+        flow = min(max(by_speed @ by_speed, by_angle @ by_angle), 1.0)
+        totals = self._covariances + cross[:size]
+        totals.reshape(len(totals), -1)[:, :: size + 1] += (
+            roughness**2 * self._per_roughness + flow * self._per_flow
         )
-        # Deviation cancels where the compass has turned the velocity too.
-        cancels = max(math.tanh((turned_by_compass - 2) / 2), 0.0)
-        compasses = [((1 - cancels) * priors.CALIBRATED, calibrated, sigmas)]
-        for index, (chance, size) in enumerate(priors.DEVIATIONS):
-            chance = (1 - cancels) * chance + cancels * (index == 0)
-            compasses.append((chance, np.zeros(2), np.full(2, size)))
-        rows = []
-
-        def add(
-            code: str,
-            chance: float,
-            mean: Floats,
-            *sigmas: Any,
-            unsteady: float = 1.0,
-            leak: float = 0.0,
-        ) -> None:
-            root = np.diag(np.concatenate([np.broadcast_to(sigma, 2) for sigma in sigmas]))
-            if code == GROUND_SPEED_HOLD:
-                root[2:4, :2] = _CANCELS_SPEED @ root[:2, :2]
-            elif code == COURSE_AS_HEADING:
-                root[4:, :2] = _CANCELS_ANGLE @ root[:2, :2]
-            mean = np.append(np.zeros(4), mean)
-            rows.append((code, math.log(chance), mean, root @ root.T, unsteady, leak))
-
-        course = priors.COPIED_COURSE if copied_course else priors.COURSE_AS_HEADING
-        for (of_flow, flow), (of_compass, mean, sigma) in itertools.product(
-            priors.FLOWS, compasses
-        ):
-            chance = of_flow * of_compass
-            for of_habit, habit, unsteady in () if held else priors.SPEED_HABITS:
-                wild = habit == priors.SPEED_HABITS[-1][1] or sigma[0] == priors.DEVIATIONS[-1][1]
-                code = DISAGREEMENT if wild else NORMAL
-                add(code, chance * of_habit, mean, flow, habit, sigma, unsteady=unsteady)
-            for leak in priors.LEAKS:
-                holds = chance * priors.HOLDS_GROUND_SPEED / len(priors.LEAKS)
-                add(GROUND_SPEED_HOLD, holds, mean, flow, 0.0, sigma, leak=leak)
-        for (of_flow, flow), leak in () if held else itertools.product(priors.FLOWS, priors.LEAKS):
-            chance = of_flow * course / len(priors.LEAKS)
-            add(COURSE_AS_HEADING, chance, np.zeros(2), flow, 0.0, 0.0, leak=leak)
-        codes, self._log_priors, self._means, self._covariances, self._unsteady, self._leaks = map(
-            np.array, zip(*rows, strict=True)
-        )
-        self._codes = codes == np.array(CODES)[:, None]
-
-    def weigh(self, vague: Gaussian, speed: float, unsteadiness: float) -> Posterior:
-        """Apply the priors to a belief that has none on these vectors.
-
-        A speed that is seen to vary by `unsteadiness` may as well do so with the heading.
-        """
-        units = np.array([1 / speed] * 4 + [1.0] * 2)
-        cross = vague.covariance[:, _VECTORS] * units
-        mean = vague.mean[_VECTORS] * units
-        covariances = self._covariances.copy()
-        _, held, course, _ = self._codes
-        # Where a channel is blind, the other gives the flow that it leaks a share of.
-        by_speed, by_angle = mean[:2] + mean[2:4], mean[:2] + _CANCELS_ANGLE @ mean[4:]
-        habit = (unsteadiness * self._unsteady) ** 2
-        habit += held * (self._leaks**2 * (by_angle @ by_angle) + 0.002**2)
-        deviation = course * (self._leaks**2 * (by_speed @ by_speed) + 0.002**2)
-        covariances[:, [2, 3], [2, 3]] += habit[:, None]
-        covariances[:, [4, 5], [4, 5]] += deviation[:, None]
-
-        weights = np.linalg.inv(covariances + cross[_VECTORS] * units[:, None])
-        misses = self._means - mean
-        pulls = (weights @ misses[..., None])[..., 0]
-        scores = self._log_priors - ((pulls * misses).sum(1) - np.linalg.slogdet(weights)[1]) / 2
+        inverses, misses = np.linalg.inv(totals), self._means - mean
+        pulls = (inverses @ misses[..., None])[..., 0]
+        misfits = (pulls * misses).sum(axis=1) + np.linalg.slogdet(totals)[1]
+        scores = self._log_odds - self._temper * misfits / 2
         chances = np.exp(scores - scores.max())
         chances /= chances.sum()
         pull = chances @ pulls
         spread = pulls - pull
-        gain = (chances @ weights.reshape(-1, 36)).reshape(6, 6)
-        gain -= (spread.T * chances * (1 + (_CAUTION - 1) * (1 - chances))) @ spread
-        mixed = Gaussian(vague.mean + cross @ pull, vague.covariance - cross @ gain @ cross.T)
-        likely = (chances @ covariances.reshape(-1, 36)).reshape(6, 6) / np.outer(units, units)
-        by_code = dict(zip(CODES, (self._codes @ chances).tolist(), strict=True))
-        return Posterior(mixed, by_code, Gaussian(chances @ self._means / units, likely))
+        gain = (chances @ inverses.reshape(len(totals), -1)).reshape(size, size)
+        gain -= (spread.T * (chances * (1 + _CAUTION * (1 - chances)))) @ spread
+        state = Gaussian(vague.mean + cross @ pull, vague.covariance - cross @ gain @ cross.T)
+        return state, dict(zip(FAULTS, (self._faults @ chances).tolist(), strict=True))
 
 
-hypotheses_for = functools.lru_cache(maxsize=8)(Hypotheses)
+def _speed_errors(priors: Priors, settings: Settings) -> list[_Error]:
+    held = [
+        _Error(
+            priors.hold_chance / len(_LEAKS), _LEAST_HABIT, priors.habit, leak, GROUND_SPEED_HOLD
+        )
+        for leak in _LEAKS
+    ]
+    if settings.vehicle.holds_ground_speed:
+        return held
+    return [
+        _Error(1.0, _LEAST_HABIT, priors.habit),
+        _Error(priors.habit_chance, _LEAST_HABIT, 5 * priors.habit),
+        _Error(_SAIL_CHANCE, _SAIL_HABIT, 5 * priors.habit, fault=UNEVEN_SPEED),
+        *held,
+    ]
+
+
+def _deviations(priors: Priors, settings: Settings, compass: Compass) -> list[_Error]:
+    if settings.method != "xypsi":  # the crab angle is not measured
+        return [_Error(1.0, _GYRO)]
+    # Deviation cancels where the compass has turned the velocity too.
+    shows = 1 - max(math.tanh((compass.turns_velocity - 2) / 2), 0.0)
+    course = _COPIED_COURSE_CHANCE if compass.copies_course else priors.course_chance
+    errors = [
+        _Error(priors.gyro_chance + 1 - shows, _GYRO),
+        _Error(shows, priors.deviation),
+        _Error(shows * priors.bad_compass_chance, _UNSWUNG, fault=BAD_COMPASS),
+        _Error(shows * priors.bad_compass_chance, _WILD, fault=BAD_COMPASS),
+        *(_Error(course, _GYRO, leak=leak, fault=COURSE_AS_HEADING) for leak in _LEAKS),
+    ]
+    known, default = _known_deviation(settings.calibration), _known_deviation(CalibrationSettings())
+    if (known != default).any():
+        mean = (float(known[0]), float(known[1]))
+        errors.append(_Error(_CALIBRATED_CHANCE, known[2:] + 1e-4, mean=mean))
+    return errors
+
+
+def _known_deviation(known: CalibrationSettings) -> Floats:
+    """A compass heading is 90° - yaw, so its sine goes with the nose's east."""
+    means = known.deviation_sin_deg, known.deviation_cos_deg
+    return np.radians([*means, known.deviation_sin_sigma_deg, known.deviation_cos_sigma_deg])

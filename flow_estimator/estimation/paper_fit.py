@@ -19,7 +19,7 @@ from flow_estimator.settings import Settings
 from flow_estimator.settings.estimation import RansacSettings
 
 _MIN_SAMPLES = 5
-_LEAST_RANGE = math.radians(40)
+LEAST_RANGE = math.radians(40)
 _SECTOR = math.radians(10)
 # Scatter over radius. With no heading to check against, a wandering fix must not pass for a turn.
 _MAX_CIRCLE_SCATTER = 0.2
@@ -67,7 +67,7 @@ def checked_fit(samples: Samples, settings: Settings) -> tuple[Fit, Start]:
 def start_from_legs(samples: Samples, settings: Settings) -> Start:
     """A start where there is no manoeuvre. Raises `FitError` unless the headings can give one."""
     z, e = samples.velocity, np.exp(1j * samples.yaw)
-    if len(z) < _MIN_SAMPLES or np.ptp(samples.yaw) < _LEAST_RANGE:
+    if len(z) < _MIN_SAMPLES or np.ptp(samples.yaw) < LEAST_RANGE:
         raise FitError("the samples are all on nearly one heading", "too_little_turn")
     for by_legs in (False, True):  # a vehicle that pivots at its corners fits only on the legs
         even = _even_in_heading(samples.yaw, by_legs)

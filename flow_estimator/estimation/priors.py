@@ -1,100 +1,80 @@
 """What the estimator believes of vehicles and flows before it has seen any data.
 
-Sizes are standard deviations: fractions of the vehicle's speed, or radians, which across the
-path come to the same. The priors that a user may know better are settings.
+`python -m benchmarks.fit_priors` fits this table to the energy score of `~/flow`, and rewrites its
+numbers. Sizes are standard deviations. "speed" as a unit is the vehicle's usual speed through the
+flow, and "roughness" is a filter's own overall noise level, itself a fraction of that speed.
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
-
-DEG = math.pi / 180
 
 
 @dataclass(frozen=True)
-class Scale:
-    """The size of one kind of error, which is learned. Its prior is log-normal."""
+class Priors:
+    # The bank. Roughness is log-uniform between two bounds, and each other level log-normal.
+    least_roughness: float = 0.001  # speed. The steadiest vehicle
+    most_roughness: float = 0.15  # speed. The roughest
+    spread: float = 1.7  # factor. One sigma of a noise level about its median
+    wide_spread: float = 2.6  # factor. The same, for the throttle, the hull and the flow's changes
+    temper: float = 0.27  # power. Of the likelihood, in a filter's weight
+    memory: float = 900.0  # blocks. After so many, old evidence on the noise counts 1/e as much
+    gate: float = 4.6  # sigmas². A larger innovation is an outlier
+    widening: float = 1.5  # factor. On the published sigma, for what no filter models
 
-    median: float
-    spread: float = 1.0  # one sigma of that prior, as a factor; 1 fixes the size
-    least: float = 0.0
-    most: float = math.inf
-    tail: float = math.inf  # degrees of freedom of each error's Student's t
-    of_terms: bool = False  # the size of terms in the state, which already holds all past data
+    # Errors of the speed and of the crab angle.
+    brief: float = 0.58  # roughness. Waves, gusts and instruments, over a few seconds
+    slow_speed: float = 0.77  # roughness. The speed's wander over part of a turn
+    slow_angle: float = 1.18  # roughness. The crab angle's
+    slow_time: float = 0.38  # half turns. How long those two last
+    in_turn: float = 1.4  # roughness. What they gain as a turn begins or ends
+    steady_turn: float = 0.18  # share. Of that gain, in a steady turn
+    repeated_speed: float = 0.34  # share. Of that gain, which comes again on the same heading
+    repeated_angle: float = 0.84  # share. The same, for the crab angle
+    throttle: float = 2.5  # roughness. The speed's random walk in 100 s
+    throttle_jump: float = 0.22  # share. Of an outlier in the speed, which is the throttle's doing
+    climb_change: float = 0.38  # share. Of a change of climb rate, by which the speed may change
+    slow_way: float = 10.0  # roughness. Noise for each speed that is missing: it pivots or taxies
+
+    # The hull and the compass.
+    sideslip: float = 0.013  # rad. Each term of the slip in a usual turn
+    speed_loss: float = 0.029  # speed. Each term of the speed that such a turn costs
+    hull_misfit: float = 0.58  # share. Of the slip, which its terms miss on each heading
+    climb_loss: float = 0.15  # share. Of the climb rate, which the speed loses
+    offset: float = 0.1  # rad. An uncalibrated compass's offset
+
+    # The flow.
+    gust: float = 0.34  # roughness. Gusts and eddies, which are not published
+    gust_time: float = 42.0  # s. How long they last
+    walk: float = 0.0035  # speed. The flow's random walk in 100 s, for a steady vehicle
+    walk_roughness: float = 0.01  # speed. Above this roughness the walk grows as its root
+    flow_jump: float = 0.01  # share. Of an outlier, which is a change of the flow
+    trend: float = 0.06  # speed. The flow's steady change in an hour, as in a tide
+    layer_height: float = 40.0  # s times the speed. The longer wavelength of the profile in height
+    layers: float = 0.02  # speed. Each wave of that profile
+    shear: float = 3.0  # layers. The profile's slope, over one such wavelength
+    layer_walk: float = 1.0  # layers. What the profile misses, over one such wavelength
+    layer_time: float = 10000.0  # s. How long the profile lasts
+
+    # The hypotheses about the flow's size and about what else follows the heading.
+    calm_chance: float = 0.2  # odds. Of a lake or of calm air
+    calm_flow: float = 0.04  # speed. The flow there
+    flow: float = 0.35  # speed. The flow elsewhere
+    habit: float = 0.3  # roughness. A speed that depends on the heading, as a helmsman's does
+    habit_chance: float = 0.2  # odds. That this is five times as large
+    gyro_chance: float = 1.0  # odds. That the heading is as good as a gyro's
+    deviation: float = 0.02  # rad. An ordinary compass's deviation
+    bad_compass_chance: float = 0.03  # odds. Of a deviation of tens of degrees
+    hold_chance: float = 0.05  # odds. That the vehicle holds its speed over the ground
+    course_chance: float = 0.03  # odds. That the heading is really the course
+    hypothesis_temper: float = 0.7  # power. Of the likelihood, in a hypothesis's weight
+
+    # The speed sensor.
+    sensor: float = 0.7  # roughness. Its noise, brief and slow
+    sensor_walk: float = 0.002  # share. The random walk of its scale in 100 s
+    sensor_bias: float = 0.05  # speed. Its zero error, and any other change of scale with speed
+    sensor_habit: float = 0.004  # speed. The part of its error that follows the heading
+    sensor_jump: float = 0.3  # share. Of its outlier, which is a change of its scale
 
 
-SCALES = {
-    # Sizes that are known. Any of them may prove wrong, as a spike or an old calibration is.
-    "measured": Scale(1.0, tail=4.0),
-    "exact": Scale(1.0),
-    # Waves, gusts and the instruments' wander: over seconds, and over a good part of a turn.
-    "speed_brief": Scale(0.005, 4.0, tail=4.0),
-    "angle_brief": Scale(0.005, 4.0, tail=4.0),
-    "sensor_brief": Scale(0.005, 4.0, tail=4.0),
-    "speed_slow": Scale(0.003, 4.0),
-    "angle_slow": Scale(0.003, 4.0),
-    "sensor_slow": Scale(0.003, 4.0),
-    # What the hull's terms miss in a turn.
-    "speed_in_turn": Scale(0.005, 5.0),
-    "angle_in_turn": Scale(0.008, 4.0),
-    "sensor_in_turn": Scale(0.005, 4.0),
-    # Random walks, over WALK_TIME. A throttle mostly rests, and then jumps.
-    "throttle": Scale(0.01, 6.0, least=0.002, tail=2.0),
-    "fouling": Scale(0.001, 2.0, least=0.001, tail=4.0),
-    # The flow's changes, as multiples of those that the tracking settings expect.
-    "flow_walk": Scale(0.5, 4.0, tail=4.0),
-    "gust": Scale(0.001, 8.0),
-    "trend_change": Scale(0.5, 2.0),
-    "layers": Scale(0.3, 3.0, most=1.0, tail=4.0),
-    "trend": Scale(0.3, 3.0, of_terms=True),
-    "shear": Scale(0.5, 3.0, of_terms=True),
-    # The hull's terms. An aircraft loses 1% of its speed in a turn, and a tanker 40%.
-    "sideslip": Scale(0.03, 4.0, most=0.25, of_terms=True),
-    "speed_loss": Scale(0.015, 5.0, least=0.005, most=0.25, of_terms=True),
-    "sensor_loss": Scale(0.01, 5.0, of_terms=True),
-    "climb_loss": Scale(0.1, 4.0, most=0.5, of_terms=True),
-    # Speed and angle errors that come twice or three times a lap: a sail's, or soft iron's.
-    "speed_harmonics": Scale(0.001, 6.0, most=0.05, of_terms=True),
-    "angle_harmonics": Scale(0.2 * DEG, 3.0, most=2 * DEG, of_terms=True),
-}
-WALK_TIME = 100.0  # s
-GUST_TIME = 40.0  # s
-GUSTINESS = 0.8  # of the angle's slow error: what shakes the nose also moves the vehicle
-NOISE = 0.02  # the terms may miss a block by so much, and still be sound
-BRIEF_TIME = 3.0  # s
-SLOW_TIME = 0.3  # of a half turn's duration
-FORGETTING = 0.3  # of the logarithm of a learned variance, from one stretch to the next
-LEAST_NOISE = 0.0005  # of a block
-
-# Slip and speed follow the yaw rate with some blend of these lags, in half turns.
-LAGS = (0.02, 0.08, 0.3, 1.0)
-ASYMMETRY = 0.2  # between turns to port and to starboard, as from a single screw
-REPEATED = 0.5  # of the errors seen within a turn: how much may come again on the same heading
-MISFIT = 0.08  # of the slip and the speed loss: what the same adds for the hull's terms' own size
-# Slip that costs no speed may be a smoothed course, in which the flow seems to turn too.
-SMOOTHED = 0.3  # of its square
-SPEED_GAIN = 0.02  # what a turn may add to the speed
-SLIP_MISFIT = 0.15  # of the slip: a repeated error of the speed that only the ellipse allows for
-INDUCED_DRAG, MOST_SLIP = 1.5, 0.2  # the speed loss to expect, over the square of a slip up to this
-LOSS_HABIT = 0.4  # of the speed loss's square: a ship is still regaining speed on its legs
-UNREPEATED = 0.1  # of a large error that follows the heading: how much is new in each stretch
-FLOW_WALK = 0.1  # of the hourly drift: the part that has no trend
-
-# The hypotheses. Each list holds (prior probability, size).
-FLOWS = ((0.15, 0.02), (0.85, 0.4))  # lakes and calm air are common
-# A speed that depends on the heading: an autopilot's, a helmsman's, a sail's. The third number
-# multiplies the speed's unsteadiness as it is seen, which is added to the size.
-SPEED_HABITS = ((0.8, 0.001, 1.0), (0.17, 0.002, 4.0), (0.03, 0.08, 4.0))
-# Beside the calibration's own deviation: a gyro or two antennas, a compass, one never swung.
-CALIBRATED = 0.6
-DEVIATIONS = ((0.2, 0.2 * DEG), (0.19, 1.8 * DEG), (0.01, 6.0 * DEG))
-HOLDS_GROUND_SPEED = 0.03
-COURSE_AS_HEADING = 0.01
-COPIED_COURSE = 0.3  # the same, where heading and course agree to a fraction of a degree
-LEAKS = (0.02, 0.15)  # of the flow: what a tight or a loose hold, or a filtered course, still shows
-# A velocity measured in the body frame is turned by the compass, whose error then turns the flow.
-TURNED_BY_COMPASS = 0.3
-UNSEEN_HEADING_ERROR = 2.5 * DEG
-# A speed that turns change unpredictably, as a sail's, goes with leeway that reads as flow.
-LEEWAY = 0.5  # of that change
+PRIORS = Priors()

@@ -3,72 +3,64 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
-import numpy as np
-
-from flow_estimator.estimation.belief import Belief
-from flow_estimator.estimation.blocks import Blocks
-from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.fitting.method import median
-from flow_estimator.fitting.types import Complexes
-from flow_estimator.samples.arrays import Samples
+from flow_estimator.estimation.blocks import Block
+from flow_estimator.estimation.filter import Posterior
+from flow_estimator.estimation.hypotheses import WRONG_SENSOR
+from flow_estimator.estimation.state import State
 
 STUCK, GROUND_SPEED, FOULED = (
     "relative_speed_stuck",
     "relative_speed_is_ground_speed",
     "relative_speed_fouled",
 )
+FAULTS = (STUCK, GROUND_SPEED, FOULED, WRONG_SENSOR)
 _CHANGE = 0.1  # of the speed: more than a sound sensor can be off by
 _STUCK_TIME, _STUCK_READINGS = 8.0, 30  # s, and as a multiple of a reading's usual life
-_MUCH_BETTER = 0.3
+_SURE = 0.95
 
 
-def fault(samples: Samples, blocks: Blocks, flows: Complexes, was: str, turned: bool) -> str:
-    """A code, or "". Only a turn can clear a sensor that read the wrong thing."""
-    if _is_stuck(samples, blocks, flows, was == STUCK):
-        return STUCK
-    if turned and _is_ground_speed(blocks, flows):
-        return GROUND_SPEED
-    return "" if turned or was == STUCK else was
-
-
-def with_scale(belief: Belief, found: Gaussian) -> Belief:
-    """Keep the first scale that is well known. A sensor that later leaves it is fouled."""
-    scale, sigma = float(found.mean[0]), math.sqrt(abs(found.covariance[0, 0]))
-    if abs(scale - belief.sensor_scale) > max(_CHANGE, 3 * sigma):
-        return replace(belief, sensor_fault=FOULED)
-    if math.isnan(belief.sensor_scale) and sigma < _CHANGE / 3:
-        return replace(belief, sensor_scale=scale)
-    return belief
-
-
-def _is_stuck(samples: Samples, blocks: Blocks, flows: Complexes, was_stuck: bool) -> bool:
+class StuckSensorDetector:
     """A steady throttle may give a steady reading. A stuck one is out of character, or wrong."""
-    known = np.isfinite(samples.relative_speed)
-    readings, time = samples.relative_speed[known], samples.time[known]
-    firsts = np.flatnonzero(np.diff(readings, prepend=np.inf))
-    starts, ends = time[firsts], np.append(time[firsts[1:]], time[-1])
-    longest = int((ends - starts).argmax())
-    start, end = starts[longest], ends[longest]
-    if end - start < _STUCK_TIME:
-        return was_stuck and len(firsts) < 3
-    speeds = np.abs(blocks.through(flows))[(blocks.start > start - 1) & (blocks.end < end + 1)]
-    return (
-        end - start > _STUCK_READINGS * median(ends - starts)
-        or (was_stuck and longest == 0)
-        or bool(len(speeds) and np.ptp(speeds) > _CHANGE * speeds.max())
-    )
+
+    def __init__(self) -> None:
+        self.stuck_since = math.nan  # NaN while it is not stuck
+        self._changes, self._duration = 0, 0.0
+        self._steady_since = math.nan
+        self._speeds = (math.inf, 0.0)  # the least and the most, since then
+
+    def add(self, block: Block, speed: float) -> None:
+        """`speed` is that through the flow, or NaN if that is not known yet."""
+        if math.isnan(block.reading):
+            return
+        if block.reading_changes:
+            self._changes += block.reading_changes
+            self._duration += (
+                block.end - self._steady_since if self._duration else block.end - block.start
+            )
+            self._steady_since, self._speeds = block.end, (math.inf, 0.0)
+            self.stuck_since = math.nan
+            return
+        least, most = self._speeds = min(self._speeds[0], speed), max(self._speeds[1], speed)
+        steady = block.end - self._steady_since
+        unusual = self._changes > 2 and steady > _STUCK_READINGS * self._duration / self._changes
+        if steady > _STUCK_TIME and (unusual or most - least > _CHANGE * most):
+            self.stuck_since = self._steady_since
 
 
-def _is_ground_speed(blocks: Blocks, flows: Complexes) -> bool:
-    """`flows` must have been found without the sensor."""
-    live = blocks.reading > 0
-    if live.sum() < 4:
-        return False
-    reading = np.log(blocks.reading[live])
-    through = np.log(np.abs(blocks.through(flows)[live]))
-    over_ground = np.log(np.abs(blocks.body[live]) + 1e-9)
-    if np.ptp(through - over_ground) < _CHANGE / 2:
-        return False
-    return bool((over_ground - reading).std() < _MUCH_BETTER * (through - reading).std())
+class ScaleWatch:
+    """Keeps the first scale that is well known. A sensor that later leaves it is fouled."""
+
+    def __init__(self) -> None:
+        self._first = math.nan
+
+    def fault(self, posterior: Posterior, state: State) -> str:
+        """A code, or ""."""
+        found, index = posterior.state, state.scale.start
+        if posterior.chances[WRONG_SENSOR] > _SURE:
+            error, flow = complex(*found.mean[state.sensor_habit]), complex(*found.mean[state.flow])
+            return GROUND_SPEED if abs(error - flow) < 0.3 * abs(flow) else WRONG_SENSOR
+        scale, sigma = 1 + found.mean[index], math.sqrt(abs(found.covariance[index, index]))
+        if math.isnan(self._first) and sigma < _CHANGE / 3:
+            self._first = scale
+        return FOULED if abs(scale - self._first) > max(_CHANGE, 3 * sigma) else ""

@@ -1,59 +1,100 @@
-"""The state that lasts from one stretch to the next: the flow, and the vehicle's terms."""
+"""The state of a vehicle that goes where it points, and each filter's noise levels.
+
+Velocities are fractions of the vehicle's usual speed, and angles are radians.
+"""
 
 from __future__ import annotations
 
+import functools
+import math
+
 import numpy as np
 
-from flow_estimator.estimation import priors
-from flow_estimator.estimation.drift import Drift
-from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.estimation.bank import draws
+from flow_estimator.estimation.priors import Priors
+from flow_estimator.fitting.types import Floats
 
-SIZE = 0
+FILTERS = 61
+LAGS = np.array([0.02, 0.08, 0.3, 1.0])  # of slip and speed behind the yaw rate, in half turns
+WAVES = np.array([1.0, 2.5])  # of the flow's profile, in one `Priors.layer_height`
 
-
-def _next(count: int) -> slice:
-    global SIZE
-    SIZE += count
-    return slice(SIZE - count, SIZE)
-
-
-# Pairs are east and north.
-FLOW = _next(2)  # m/s
-HABIT = _next(2)  # m/s gained in one direction, and lost in the opposite one
-DEVIATION = _next(2)  # rad, once a lap
-TREND = _next(2)  # m/s²
-SHEAR = _next(2)  # 1/s
-GUST = _next(2)  # m/s
-SPEED = _next(1)  # m/s through the flow, on a level leg
-LOG_SCALE = _next(1)  # that speed over the speed sensor's reading
-OFFSET = _next(1)  # rad
-LAG = _next(1)  # s by which the heading is late
-SPEED_HARMONICS = _next(4)
-ANGLE_HARMONICS = _next(4)
-CLIMB_LOSS = _next(1)
-# The rest hold for turns of about one rate.
-SIDESLIP = _next(4 * len(priors.LAGS))
-SPEED_LOSS = _next(4 * len(priors.LAGS))
-SENSOR_LOSS = _next(len(priors.LAGS))
-SPEED_IN_TURN = _next(4)  # once a lap: a pair as a turn begins or ends, and a pair all through it
-ANGLE_IN_TURN = _next(4)
-HULL = slice(SIDESLIP.start, SIZE)
+# The noise levels. FIXED is 1 in every filter.
+LEVELS = 13
+(
+    FIXED,
+    ROUGHNESS,
+    BRIEF,
+    SLOW_SPEED,
+    SLOW_ANGLE,
+    IN_TURN,
+    THROTTLE,
+    GUST,
+    WALK,
+    LAYERS,
+    SIDESLIP,
+    SPEED_LOSS,
+    SENSOR,
+) = range(LEVELS)
 
 
-def vague(speed: float, drift: Drift) -> Gaussian:
-    """A belief far wider than any prior. Those are applied anew each time that it is read."""
-    mean, sigmas = np.zeros(SIZE), np.ones(SIZE)
-    mean[SPEED] = speed
-    sigmas[FLOW], sigmas[LAG], sigmas[LOG_SCALE] = 2 * speed, 10.0, 10.0
-    sigmas[SPEED] = sigmas[HABIT] = 2 * speed
-    sigmas[GUST] = 0.0
-    sigmas[TREND], sigmas[SHEAR] = 5 * drift.per_second + 1e-9, 5 * drift.per_height + 1e-9
-    return Gaussian(mean, np.diag(sigmas**2))
+class State:
+    """Where each part lies in the state vector. A part that the input cannot show is empty."""
+
+    def __init__(self, layered: bool, sensor: bool) -> None:
+        self.size = 0
+        # The vectors whose priors are the hypotheses.
+        self.flow = self._part(2)  # east and north, at the vehicle
+        self.habit = self._part(2)  # of the speed: times the cosine and the sine of the yaw
+        self.deviation = self._part(2)  # of the compass: the same
+        self.sensor_habit = self._part(2 * sensor)  # of the speed sensor: the same
+        self.vectors = self.size
+        # The parts that come and go.
+        self.speed = self._part(1)  # through the flow, on a level leg
+        self.gust = self._part(2)
+        self.slow = self._part(2 + sensor)  # the slow error of each measurement
+        self.trend = self._part(2)  # the flow's change in an hour
+        self.profile = self._part(layered * 2 * (1 + 2 * len(WAVES)))  # a slope, sines, cosines
+        self.scale = self._part(sensor)  # the sensor's error, as a share of its reading
+        self.moving = self.size
+        # The constants of the vehicle.
+        self.offset = self._part(1)  # of the compass
+        self.lag = self._part(1)  # s, of the heading behind the velocity
+        self.climb_loss = self._part(1)
+        self.sideslip = self._part(2 * len(LAGS))
+        self.speed_loss = self._part(2 * len(LAGS))
+        self.repeated_speed = self._part(4)  # errors in turns that come again on the same heading
+        self.repeated_angle = self._part(4)
+        self.sensor_terms = self._part(3 * sensor)  # its error with speed, height and turning
+
+    def _part(self, size: int) -> slice:
+        self.size += size
+        return slice(self.size - size, self.size)
 
 
-def forgotten(known: Gaussian, part: slice, vague: Gaussian) -> Gaussian:
-    """`known`, but for this part of the state."""
-    mean, covariance = known.mean.copy(), known.covariance.copy()
-    covariance[part] = covariance[:, part] = 0.0
-    mean[part], covariance[part, part] = vague.mean[part], vague.covariance[part, part]
-    return Gaussian(mean, covariance)
+@functools.lru_cache(maxsize=2)
+def noise_levels(priors: Priors) -> Floats:
+    """(filters, levels), squared: evenly spread draws from their prior."""
+    uniform, normal = draws(FILTERS, 11)
+    narrow, wide = priors.spread**normal, priors.wide_spread**normal
+    rough = priors.least_roughness * (priors.most_roughness / priors.least_roughness) ** uniform[0]
+    levels = np.ones((LEVELS, FILTERS))
+    levels[ROUGHNESS] = rough
+    levels[THROTTLE] = priors.throttle * rough * wide[1]
+    levels[WALK] = priors.walk * np.sqrt(np.maximum(rough / priors.walk_roughness, 1)) * wide[2]
+    levels[SIDESLIP] = priors.sideslip * wide[3]
+    levels[SPEED_LOSS] = priors.speed_loss * wide[3]
+    levels[SLOW_SPEED] = priors.slow_speed * rough * narrow[4]
+    levels[SLOW_ANGLE] = priors.slow_angle * rough * narrow[5]
+    levels[BRIEF] = priors.brief * rough * narrow[6]
+    levels[GUST] = priors.gust * rough * wide[7]
+    levels[IN_TURN] = priors.in_turn * rough * narrow[8]
+    levels[LAYERS] = priors.layers * wide[9]
+    levels[SENSOR] = priors.sensor * rough * narrow[10]
+    return np.ascontiguousarray(levels.T) ** 2
+
+
+def turn_shapes(rate: float) -> tuple[float, float, float, float]:
+    """Two odd and two even functions of the yaw rate over the usual one. Each is 1 at 1."""
+    x = rate * math.sqrt(10 / (9 + rate * rate))  # a wild turn is not extrapolated to
+    soft = x * math.sqrt(1.04 / (x * x + 0.04))
+    return x, soft, x * x, soft * x

@@ -6,7 +6,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from flow_estimator.maneuvers.heading_filter import HeadingFilter, Tick
+from flow_estimator.maneuvers.heading_filter import Tick
 from flow_estimator.maneuvers.turn import RUNG, Turn
 from flow_estimator.settings.estimation import ManeuverSettings
 
@@ -22,7 +22,6 @@ class Span:
     start: float
     end: float
     heading_change_deg: float
-    final: bool
     free_from: float
     until: float
 
@@ -35,30 +34,19 @@ class Detector:
         self._begin()
 
     def _begin(self) -> None:
-        self._filter = HeadingFilter()
         self._ticks: deque[Tick] = deque(maxlen=_TICKS)
         self._anchor: Tick | None = None  # the heading from which the next turn is measured
         self._turn: Turn | None = None
         self._origins: deque[Tick] = deque(maxlen=_TICKS)  # of turns too small to count alone
         self._last_turn_end = -math.inf
-        self._announced = False
 
-    @property
-    def is_turning(self) -> bool:
-        return self._turn is not None
-
-    def add(self, time: float, yaw: float) -> Span | None:
-        tick = self._filter.add(time, yaw)
-        return None if tick is None else self._follow(tick)
-
-    def finish(self) -> list[Span]:
+    def finish(self) -> Span | None:
         """Close the open turn, at a gap or at the end of the input."""
-        spans = [self._follow(tick) for tick in self._filter.flush()]
-        spans.append(self.close())
+        span = self.close()
         if self._ticks:
             self._used_until = max(self._used_until, self._ticks[-1].time)
         self._begin()
-        return [span for span in spans if span is not None and span.final]
+        return span
 
     def close(self) -> Span | None:
         """Make a manoeuvre of the turning so far, if there is enough."""
@@ -68,7 +56,7 @@ class Detector:
             return None
         return self._end_turn(self._turn, self._ticks[-1])
 
-    def _follow(self, tick: Tick) -> Span | None:
+    def add(self, tick: Tick) -> Span | None:
         self._ticks.append(tick)
         if self._anchor is None:
             self._anchor = tick
@@ -91,12 +79,9 @@ class Detector:
             return None
         if turn.direction * (tick.heading - origin.heading) >= 360:
             turn.origin = Tick(tick.time, origin.heading + turn.direction * 360)
-            return self._final(origin, Tick(tick.time, turn.origin.heading), tick.time)
-        if self._announced or (start := self._start_for(origin, tick)) is None:
-            return None
-        self._announced = True
-        change = tick.heading - start.heading
-        return Span(start.time, tick.time, change, False, self._used_until, tick.time)
+            return self._span(origin, Tick(tick.time, turn.origin.heading), tick.time)
+        self.largest_change = max(self.largest_change, abs(tick.heading - origin.heading))
+        return None
 
     def _end_turn(self, turn: Turn, until: Tick) -> Span | None:
         self._turn, self._anchor = None, until
@@ -105,7 +90,7 @@ class Detector:
             return None
         origin, end = edges
         if (start := self._start_for(origin, end)) is not None:
-            return self._final(start, end, until.time)
+            return self._span(start, end, until.time)
         if abs(end.heading - origin.heading) >= 2 * RUNG:
             self._origins.append(origin)
             self._last_turn_end = end.time
@@ -124,9 +109,9 @@ class Detector:
                 return start
         return None
 
-    def _final(self, start: Tick, end: Tick, until: float) -> Span:
+    def _span(self, start: Tick, end: Tick, until: float) -> Span:
         change, until = end.heading - start.heading, max(until, end.time)
-        span = Span(start.time, end.time, change, True, self._used_until, until)
-        self._used_until, self._announced, self.largest_change = until, False, 0.0
+        span = Span(start.time, end.time, change, self._used_until, until)
+        self._used_until, self.largest_change = until, 0.0
         self._origins.clear()
         return span

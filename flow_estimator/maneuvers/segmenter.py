@@ -1,14 +1,20 @@
-"""Cuts a stream of samples into stretches, each of which ends with a manoeuvre or grows long."""
+"""Cuts a stream of samples into blocks for the filter, and finds the manoeuvres among them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from flow_estimator.base.notices import Notices
+from flow_estimator.maneuvers import tilt_detector
+from flow_estimator.maneuvers.block_cutter import BlockCutter
 from flow_estimator.maneuvers.detector import Detector, Span
+from flow_estimator.maneuvers.heading_filter import HeadingFilter, Tick
 from flow_estimator.maneuvers.interruptions import Interruptions
-from flow_estimator.maneuvers.stretch import Stretch
+from flow_estimator.maneuvers.stretch import BlockStretch, ManeuverStretch, Stretch, TiltStretch
 from flow_estimator.maneuvers.turn import MAX_WAIT
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.buffer import RingBuffer
@@ -16,41 +22,42 @@ from flow_estimator.samples.dead_reckoning import DeadReckoning
 from flow_estimator.samples.measurements import Sample
 from flow_estimator.settings import Settings
 
-# Seconds. A stretch with no manoeuvre is cut at this length, and leaves a leg to the next.
-_LONGEST, _LEAD_IN = 420.0, 90.0
-# Seconds between early looks: on a steady leg, usually, and after a sudden change of velocity.
-_LEG_PERIOD, _LOOK_PERIOD, _SUDDEN_PERIOD = 60.0, 10.0, 2.5
-_LOOK_CHANGE, _SUDDEN_CHANGE = 0.1, 0.4  # of the velocity
-_SMOOTHING = 0.7  # s, so that a spike is no change
+_RECENT = 420.0  # s that are searched for the reason why there is no turn
+_LEAD_IN = 90.0  # s of the leg before a manoeuvre that count toward its own estimate
+_TILT_PERIOD = 0.99  # s
+_LOOK_BACK = 60.0  # s of flight that are still used when a multirotor is recognised
 
 
 class Segmenter:
-    def __init__(self, settings: Settings, notices: Notices, early_looks: bool) -> None:
-        self._notices, self._early_looks = notices, early_looks
+    def __init__(self, settings: Settings, notices: Notices) -> None:
+        self._notices = notices
         self.epoch = -1
         self.count, self.first_time = 0, math.nan
+        self.declared_type = "auto"  # by the settings or the input
         self.configure(settings)
         self.restart()
 
     def configure(self, settings: Settings) -> None:
         """Take new settings. The open turn is lost."""
         self.limits, self._by_course = settings.maneuver, settings.method == "circle"
-        self._longest_turning = max(self.limits.max_duration + MAX_WAIT, _LONGEST)
-        self._buffer = RingBuffer(self._longest_turning + _LEAD_IN, settings.buffer.max_rate)
-        self.detector = Detector(self.limits)
+        span = max(self.limits.max_duration + MAX_WAIT, _RECENT)
+        self._buffer = RingBuffer(span, settings.buffer.max_rate)
+        self._begin_turns()
 
     def restart(self) -> None:
         self.epoch += 1
         self._buffer.clear()
-        self.detector = Detector(self.limits)
+        self._begin_turns()
         self.track = DeadReckoning()
         self.interruptions = Interruptions()
-        self.last_heading = self._stopped_at = -math.inf
+        self._tilt = tilt_detector.TiltDetector()
+        self.vehicle_type = self.declared_type  # or as recognised
+        self.last_heading = self._stopped_at = self._tilt_seen = self._tilt_cut = -math.inf
+
+    def _begin_turns(self) -> None:
+        self.detector = Detector(self.limits)
+        self._headings, self._cutter = HeadingFilter(), BlockCutter()
         self._usable: Sample | None = None  # the last sample under way with a heading
-        self._first_new = math.inf  # time of the first sample that no final stretch has had
-        self._open: Span | None = None  # a turn that is large enough, and goes on
-        self._looked_at, self._changed_at, self._looked, self._smooth = -math.inf, 0.0, 0j, 0j
-        self._sudden = False
 
     @property
     def latest(self) -> Sample | None:
@@ -66,95 +73,109 @@ class Segmenter:
 
         found: Sequence[Stretch] = ()
         if last is not None and time - last[0] > limits.max_gap:
-            found, last = self._interrupt(last), None
-        if self._by_course:
+            self.interruptions.began(last, by_gap=self.track.step > limits.max_gap)
+            found = self.finish()
+        if time - self._tilt_seen > tilt_detector.PERIOD:
+            found = (*found, *self._follow_type(sample))
+        if self._by_course and self.vehicle_type != "multirotor":
             yaw = math.atan2(north, east)
         elif math.isnan(yaw):
             self._notices.count("without_heading")
             return found
         self.last_heading = time
+        stored = self._buffer.append(sample)
+        if self.vehicle_type == "multirotor":
+            return (*found, *self._tilted(time)) if time - self._tilt_cut > _TILT_PERIOD else found
         if speed < limits.min_speed:
             self._notices.count("stopped")
-            if last is None:
+            if self._usable is None:
                 self._stopped_at = time
             return found
-        self._usable = sample
-        if last is None:
+        if self._usable is None:
             self.interruptions.resumed(sample, yaw)
-        if not self._buffer.append(sample):
-            return found
-        if self._first_new == math.inf:
-            self._first_new = time
-        if (span := self.detector.add(time, yaw)) is not None:
-            return (*found, *self._cut(span.until, span))
-        waited = time - self._first_new
-        if waited > _LONGEST and (waited > self._longest_turning or not self.detector.is_turning):
-            return (*found, *self._cut(time - _LEAD_IN if last else math.nextafter(time, 0.0)))
-        if self._early_looks and self._look_is_due(sample, last):
-            return (*found, *self._cut(time, self._open, final=False))
+        self._usable = sample
+        if stored and (tick := self._headings.add(time, yaw)) is not None:
+            return (*found, *self._follow(tick, complex(east, north)))
         return found
 
     def finish(self) -> Sequence[Stretch]:
-        """Close the open turn and the open stretch, because the input has ended."""
-        return (*self._close_turns(), *self._cut(math.inf))
+        """Close the open block and the open turn, at a gap or because the input has ended."""
+        velocity = complex(*self._usable[1:3]) if self._usable else 0j
+        found = [cut for tick in self._headings.flush() for cut in self._follow(tick, velocity)]
+        found += [*self._block(), *self._maneuver(self.detector.finish())]
+        self._headings, self._cutter, self._usable = HeadingFilter(), BlockCutter(), None
+        return found
 
-    def close(self) -> Sequence[Stretch]:
-        """Make a manoeuvre of the turning so far, if there is enough."""
-        span = self.detector.close()
-        return () if span is None else self._cut(span.until, span)
+    def close(self) -> ManeuverStretch | None:
+        """Make a manoeuvre of the turning so far, if there is enough. The open block stays open."""
+        return next(iter(self._maneuver(self.detector.close())), None)
 
     def recent(self) -> Samples:
-        """The last few minutes' samples, a few thousand at most."""
+        """The last few minutes' samples under way, a few thousand at most."""
         now = self.latest.time if self.latest else 0.0
-        return self._buffer.between(now - _LONGEST, math.inf, most=2000)
+        return self._under_way(self._buffer.between(now - _RECENT, math.inf, most=2000))
 
-    def _interrupt(self, last: Sample) -> Sequence[Stretch]:
-        """A gap or a stop ends the turn. The legs on either side still go together."""
-        self.interruptions.began(last, by_gap=self.track.step > self.limits.max_gap)
-        return self._close_turns()
+    def _follow_type(self, sample: Sample) -> Sequence[Stretch]:
+        self._tilt_seen, kind = sample.time, self.declared_type
+        if kind == "auto" and not math.isnan(sample.pitch):
+            self._tilt.add(sample)
+        if kind == "auto" and self._tilt.is_multirotor:
+            kind = "multirotor"
+        found = self.finish() if kind == "multirotor" != self.vehicle_type else ()
+        if kind != self.vehicle_type:
+            self._tilt_cut = sample.time - (_LOOK_BACK if kind != self.declared_type else 0.0)
+            self.vehicle_type = kind
+        return found
 
-    def _close_turns(self) -> Sequence[Stretch]:
-        self._usable = self._open = None
-        return [cut for span in self.detector.finish() for cut in self._cut(span.until, span)]
+    def _follow(self, tick: Tick, velocity: complex) -> Sequence[Stretch]:
+        is_due, span = self._cutter.add(tick, velocity), self.detector.add(tick)
+        return (*self._block(), *self._maneuver(span)) if is_due or span else ()
 
-    def _look_is_due(self, sample: Sample, last: Sample | None) -> bool:
-        share = min((sample[0] - last[0]) / _SMOOTHING, 1.0) if last else 1.0
-        self._smooth += share * (complex(sample[1], sample[2]) - self._smooth)
-        if (waited := sample[0] - self._looked_at) < _SUDDEN_PERIOD:
-            return False
-        change, speed = abs(self._smooth - self._looked), abs(self._looked)
-        if change > _LOOK_CHANGE * speed or sample.relative_speed > 0:
-            self._changed_at = sample[0]
-        # A second look follows a sudden change, to see whether it has lasted.
-        if (sudden := change > _SUDDEN_CHANGE * speed) or self._sudden:
-            self._sudden = sudden
-            return True
-        # Looks thin out as the leg gets older, since each then adds less.
-        return waited > min(max(self._looked_at - self._changed_at, _LOOK_PERIOD), _LEG_PERIOD)
-
-    def _cut(self, end: float, span: Span | None = None, final: bool = True) -> Sequence[Stretch]:
-        first_new, final = self._first_new, final and (span is None or span.final)
-        if span is not None:
-            self._open = None if final else span
-        if final and end >= first_new:
-            self._first_new = math.nextafter(end, math.inf)
-        elif not final and not self._early_looks:
+    def _block(self) -> Sequence[Stretch]:
+        if (cut := self._cutter.cut()) is None:
             return ()
-        self._looked_at, self._looked = end, self._smooth
-
-        start = first_new
-        if span is not None and span.start < first_new:
-            start = min(max(span.start - _LEAD_IN, span.free_from), first_new)
-        samples = self._buffer.between(start, end)
-        if not len(samples) or self.latest is None:
+        edges, yaws = cut
+        samples = self._under_way(
+            self._buffer.between(math.nextafter(edges[0], math.inf), edges[-1])
+        )
+        if not len(samples):
             return ()
-        time, turn, change, from_rest = samples.time, None, 0.0, False
-        if span is not None:
-            first = max(time.searchsorted(span.start), time.searchsorted(span.free_from, "right"))
-            last = time.searchsorted(span.end if final else end, "right")
-            if first < last:
-                turn, change = slice(int(first), int(last)), span.heading_change_deg
-                from_rest = abs(span.start - self._stopped_at) < 0.1 * (span.end - span.start)
-        since = math.hypot(*self.latest[1:3]) * (self.latest.time - float(time[-1]))
-        travelled, new = self.track.travelled - since, int(time.searchsorted(first_new))
-        return (Stretch(samples, new, turn, change, final, self.epoch, travelled, from_rest),)
+        if self._by_course:
+            samples = replace(samples, yaw=np.angle(samples.velocity))
+        return (BlockStretch(*self._labelled(samples), edges, yaws),)
+
+    def _maneuver(self, span: Span | None) -> Sequence[ManeuverStretch]:
+        if span is None:
+            return ()
+        start = max(span.start, math.nextafter(span.free_from, math.inf))
+        every = self._buffer.between(start, span.end)
+        if not len(samples := self._under_way(every)):
+            return ()
+        duration = span.end - span.start
+        return (
+            ManeuverStretch(
+                *self._labelled(samples),
+                heading_change_deg=span.heading_change_deg,
+                legs=(max(span.start - _LEAD_IN, span.free_from), span.until),
+                from_rest=abs(span.start - self._stopped_at) < 0.1 * duration,
+                stopped=duration * (1 - len(samples) / len(every)),
+            ),
+        )
+
+    def _tilted(self, time: float) -> Sequence[Stretch]:
+        samples = self._buffer.between(max(self._tilt_cut, time - _LOOK_BACK), time)
+        self._tilt_cut = time
+        return (TiltStretch(*self._labelled(samples)),) if len(samples) > 1 else ()
+
+    def _under_way(self, samples: Samples) -> Samples:
+        moving = np.abs(samples.velocity) >= self.limits.min_speed
+        if moving.all():
+            return samples
+        return Samples.joined([samples[moving]])  # which unwraps the yaw as the detector saw it
+
+    def _labelled(self, samples: Samples) -> tuple[Samples, int, float, str]:
+        """The fields that every stretch has."""
+        latest = self.latest
+        assert latest is not None
+        since = math.hypot(latest.vel_east, latest.vel_north) * (latest.time - samples.time[-1])
+        return samples, self.epoch, self.track.travelled - float(since), self.vehicle_type

@@ -1,27 +1,44 @@
-"""What the segmenter hands to the estimator."""
+"""What the segmenter hands to the worker. Each owns its samples, so any thread may take it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
+from flow_estimator.fitting.types import Floats
 from flow_estimator.samples.arrays import Samples
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """Legs and turns that wait for their fit. It owns its samples, so any thread may take it."""
-
     samples: Samples
-    first_new: int  # earlier samples were in the last final stretch, and are here for the manoeuvre
-    maneuver: slice | None  # of the samples
-    heading_change_deg: float  # of the manoeuvre; positive is counter-clockwise
-    final: bool  # false for an early look, whose samples will come again
     epoch: int  # counts the pipeline's new starts
     travelled: float  # m along the track since that start, at the last sample
-    from_rest: bool = False  # whether the vehicle lay still until the manoeuvre began
+    vehicle_type: str  # as it was set, given by the input, or recognised
+    final = True  # no stretch is provisional; programs written for an earlier release ask
 
     @property
     def span(self) -> tuple[float, float]:
-        """The manoeuvre's first and last times, or the stretch's if it has none."""
-        time = self.samples.time[self.maneuver or slice(None)]
-        return float(time[0]), float(time[-1])
+        return float(self.samples.time[0]), float(self.samples.time[-1])
+
+
+@dataclass(frozen=True)
+class BlockStretch(Stretch):
+    """The samples of one block, from a vehicle that goes where it points."""
+
+    edges: Floats  # evenly spaced times, from the end of the last block to the end of this one
+    yaws: Floats  # the filtered, unwrapped yaw at those times
+
+
+@dataclass(frozen=True)
+class TiltStretch(Stretch):
+    """A second or more of a multirotor's flight."""
+
+
+@dataclass(frozen=True)
+class ManeuverStretch(Stretch):
+    """The samples of a manoeuvre. They have already come as blocks."""
+
+    heading_change_deg: float  # positive is counter-clockwise
+    legs: tuple[float, float]  # the times between which the legs on either side are its own too
+    from_rest: bool  # whether the vehicle lay still until it began
+    stopped: float  # s within it for which the vehicle was too slow to count

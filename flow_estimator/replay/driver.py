@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from flow_estimator import logs
 from flow_estimator.base.notices import Notice, Notices
+from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.maneuvers.stretch import Stretch
 from flow_estimator.pipeline import Pipeline
 from flow_estimator.replay.recorder import Recorder
@@ -18,10 +18,8 @@ from flow_estimator.replay.thinning import Thinned
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Measurement, Sample
 from flow_estimator.settings import Settings, Value
+from flow_estimator.tracking.hindsight import Hindsight
 from flow_estimator.tracking.records import DragCurve, Estimate, Flow, Rejection
-
-# A picture shows little of an early look that is closer to the last than this part of the log.
-_DRAWN_LOOKS = 60
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,12 @@ class ReplayResult:
     published: Sequence[Flow] = ()  # with `keep_detail`: ~/flow over time, thinned
     smoothed: Sequence[Flow] = ()  # with `keep_detail`: the best estimate in hindsight, thinned
     drag: DragCurve | None = None  # with `keep_detail`, for a multirotor
+    vehicle_type: str = "auto"  # at the end: as it was set, given by the log, or recognised
+    hindsight: Hindsight = field(default_factory=Hindsight, repr=False)
+
+    def smoothed_at(self, times: Floats) -> tuple[Complexes, Floats]:
+        """With `smooth`: the flow in hindsight and its covariances, NaN where there is none."""
+        return self.hindsight.at(times)
 
 
 def replay(
@@ -47,14 +51,18 @@ def replay(
     columns: Mapping[str, str] | None = None,
     progress: Callable[[float], None] | None = None,
     recorder: Recorder | None = None,
+    smooth: bool = False,
 ) -> ReplayResult:
     """Estimate the flow at each manoeuvre of a log. Raises `LogError` if it cannot be read.
 
     The log is streamed. `keep_detail` keeps each manoeuvre's samples and the track, for drawing.
+    Either it or `smooth` also finds the flow in hindsight.
     """
     settings, notices = settings or Settings(), Notices()
     measurements = logs.read(path, settings, notices, progress, columns)
-    result = run(measurements, settings, notices, keep_detail=keep_detail, recorder=recorder)
+    result = run(
+        measurements, settings, notices, keep_detail=keep_detail, recorder=recorder, smooth=smooth
+    )
     return replace(result, log=str(path))
 
 
@@ -65,31 +73,24 @@ def run(
     *,
     keep_detail: bool = False,
     recorder: Recorder | None = None,
+    smooth: bool = False,
 ) -> ReplayResult:
     """`replay` for measurements from anywhere."""
     settings, notices = settings or Settings(), notices or Notices()
-    pipeline = Pipeline(settings, notices, early_looks=keep_detail or recorder is not None)
+    pipeline = Pipeline(settings, notices, smooth=smooth or keep_detail)
     track: Thinned[Sample] = Thinned()
     published: Thinned[Flow] = Thinned()
     estimates: list[Estimate] = []
     rejected: list[Rejection] = []
 
-    first = looked = math.nan
-
     def fit(stretches: Iterable[Stretch]) -> None:
-        nonlocal first, looked
         for stretch in stretches:
-            now = stretch.span[1]
-            first = first if first <= now else now
-            if not (stretch.final or recorder) and 0 < now - looked < (now - first) / _DRAWN_LOOKS:
-                continue
-            looked = now
             outcome = pipeline.process(stretch)
-            if stretch.final and isinstance(outcome, Rejection):
+            if isinstance(outcome, Rejection):
                 rejected.append(outcome)
-            elif stretch.final and isinstance(outcome, Estimate):
+            elif isinstance(outcome, Estimate):
                 estimates.append(outcome if keep_detail else replace(outcome, detail=None))
-            if recorder:
+            if recorder and outcome:
                 recorder.fitted(pipeline, outcome)
 
     drawn, second = None, None
@@ -107,6 +108,7 @@ def run(
     if reason := pipeline.monitor.explain():
         rejected.append(reason)
     rows = np.array(track.items).reshape(-1, len(Sample._fields))
+    hindsight = pipeline.hindsight()
     return ReplayResult(
         log="",
         settings=settings,
@@ -117,4 +119,8 @@ def run(
         track=Samples.of(rows) if keep_detail else None,
         flow=pipeline.flow(),
         published=published.items,
+        smoothed=hindsight.flows(rows[:, 0]),
+        drag=pipeline.tracker.tilt.drag_curve(),
+        vehicle_type=pipeline.vehicle_type,
+        hindsight=hindsight,
     )

@@ -103,22 +103,21 @@ class FlowEstimatorNode(Node):
 
     def _submit(self, stretches: Iterable[Stretch], answer: Future | None = None) -> None:
         for stretch in stretches:
-            done = functools.partial(self._on_fit, stretch.final, self._resets, answer)
+            done = functools.partial(self._on_fit, self._resets, answer)
             self._worker.submit(stretch, done)
 
-    def _on_fit(self, final: bool, resets: int, answer: Future | None, outcome: Outcome) -> None:
+    def _on_fit(self, resets: int, answer: Future | None, outcome: Outcome) -> None:
         with self._guarded():
             if self._closing.is_set():
                 return
             if resets != self._resets:
                 outcome = outcome and Rejection(outcome.start, outcome.end, "reset", _TOO_LATE)
-            else:
-                if final and outcome:
-                    self._report(outcome)
-                    self._history.save(self._settings, self._frame)
-                elif final:
-                    self._history.save_if_due(self._settings, self._frame)
+            elif outcome:
+                self._report(outcome)
+                self._history.save(self._settings, self._frame)
                 self._publish_flow()
+            else:  # a block, whose flow goes out with the timer
+                self._history.save_if_due(self._settings, self._frame)
         if answer is not None and self.executor is not None:
             answer.set_result(outcome)
             self.executor.wake()

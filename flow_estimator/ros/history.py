@@ -88,12 +88,11 @@ class History:
         if self._file is None:
             return
         knowledge, latest = self._pipeline.knowledge, self._pipeline.latest
-        source = knowledge.memory.track or knowledge.given
         state = SavedState(
             saved_at=time.time(),
             flow=knowledge.flow(),
             position=self.placed.position(latest),
-            speed=source.speed if source else 0.0,
+            speed=knowledge.speed,
             frame_id=frame_id,
             samples=tuple(self.placed.kept[SAMPLES]),
             calibration=knowledge.calibration(),

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.maneuvers.stretch import Stretch
+from flow_estimator.maneuvers.stretch import ManeuverStretch, Stretch
 from flow_estimator.tracking.records import Estimate, Rejection
 
-Outcome = Estimate | Rejection | None  # a stretch without a manoeuvre has none
+Outcome = Estimate | Rejection | None  # only a manoeuvre has one
 
 # The bound is on memory (about 20 MB): a fast playback of a slow log queues many small turns.
 QUEUE_SAMPLES = 250_000
@@ -24,7 +24,7 @@ class _Job:
 
 
 class Worker:
-    """Fits stretches in order. Each final one gets exactly one call of its `done`."""
+    """Fits stretches in order. Each gets exactly one call of its `done`."""
 
     def __init__(
         self,
@@ -36,6 +36,7 @@ class Worker:
         self._notices = notices
         self._capacity = capacity
         self._jobs: deque[_Job] = deque()
+        self._samples = 0  # in the jobs that wait
         self._changed = threading.Condition()
         # A daemon, so that the process can end in the middle of a fit.
         threading.Thread(target=self._run, name="fits", daemon=True).start()
@@ -48,27 +49,20 @@ class Worker:
         """Queue a fit and return at once. A full queue loses its oldest stretch."""
         dropped = []
         with self._changed:
-            if self._jobs and not self._jobs[-1].stretch.final:
-                self._jobs.pop()  # whatever follows an early look replaces it
-                self._notices.count("early_looks_skipped")
-            room = self._capacity - sum(len(job.stretch.samples) for job in self._jobs)
-            if self._jobs and not stretch.final and len(stretch.samples) > room:
-                self._notices.count("early_looks_skipped")
-                return
-            while self._jobs and len(stretch.samples) > room:
-                dropped.append(self._jobs.popleft())
-                room += len(dropped[-1].stretch.samples)
+            while self._jobs and self._samples + len(stretch.samples) > self._capacity:
+                dropped.append(self._take())
+            self._samples += len(stretch.samples)
             self._jobs.append(_Job(stretch, done))
             self._changed.notify()
         for job in dropped:
-            message = "turns arrive faster than they can be fitted, so one was dropped"
+            message = "samples arrive faster than they can be fitted, so some were dropped"
             self._notices.event("queue_full", f"{message}; play the log more slowly")
             job.done(_rejection(job.stretch, "queue_full", message))
 
     def discard(self) -> None:
         """Drop what waits, as a reset does."""
         with self._changed:
-            dropped, self._jobs = self._jobs, deque()
+            dropped, self._jobs, self._samples = self._jobs, deque(), 0
         for job in dropped:
             job.done(_rejection(job.stretch, "reset", "a reset came before the fit"))
 
@@ -76,8 +70,13 @@ class Worker:
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._jobs)
-                job = self._jobs.popleft()
+                job = self._take()
             job.done(self._fit(job.stretch))
+
+    def _take(self) -> _Job:
+        job = self._jobs.popleft()
+        self._samples -= len(job.stretch.samples)
+        return job
 
     def _fit(self, stretch: Stretch) -> Outcome:
         try:
@@ -88,5 +87,5 @@ class Worker:
             return _rejection(stretch, "fit_failed", message)
 
 
-def _rejection(stretch: Stretch, code: str, message: str) -> Rejection:
-    return Rejection(*stretch.span, code, message)
+def _rejection(stretch: Stretch, code: str, message: str) -> Outcome:
+    return Rejection(*stretch.span, code, message) if isinstance(stretch, ManeuverStretch) else None

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,22 +24,32 @@ class Samples:
     height: Floats
     pitch: Floats
     relative_speed: Floats
+    roll: Floats
 
     @staticmethod
     def of(rows: Floats) -> Samples:
         """From an array with one `Sample` a row."""
-        time, east, north, yaw, x, y, vel_up, height, pitch, _, reading = rows.T.copy()
-        known = np.isfinite(yaw)
-        yaw[known] = np.unwrap(yaw[known])
-        return Samples(time, east + 1j * north, yaw, x + 1j * y, vel_up, height, pitch, reading)
+        time, east, north, yaw, x, y, vel_up, height, pitch, roll, reading = rows.T.copy()
+        velocity, position = east + 1j * north, x + 1j * y
+        return Samples(
+            time, velocity, _unwrapped(yaw), position, vel_up, height, pitch, reading, roll
+        )
 
-    def after(self, earlier: Samples) -> Samples:
-        parts = map(np.append, vars(earlier).values(), vars(self).values())
-        joined = Samples(*parts)
-        return dataclasses.replace(joined, yaw=np.unwrap(joined.yaw))
+    @staticmethod
+    def joined(parts: Iterable[Samples]) -> Samples:
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        whole = Samples(*map(np.concatenate, columns))
+        return dataclasses.replace(whole, yaw=_unwrapped(whole.yaw))
 
     def __len__(self) -> int:
         return len(self.time)
 
     def __getitem__(self, index: Mask | slice) -> Samples:
-        return Samples(*(getattr(self, field.name)[index] for field in dataclasses.fields(self)))
+        return Samples(*(column[index] for column in vars(self).values()))
+
+
+def _unwrapped(yaw: Floats) -> Floats:
+    if len(yaw) and not yaw.max() - yaw.min() < math.pi:
+        known = np.isfinite(yaw)
+        yaw[known] = np.unwrap(yaw[known])
+    return yaw

@@ -166,6 +166,28 @@ class CalibrationSettings:
         limits=(0.0, 1e6),
     )
     relative_speed_scale_sigma: float = _sigma(1.0, "", 1e6)
+    drag_linear: float = setting(
+        0.22,
+        "A multirotor's drag per unit mass, for each m/s of airspeed.",
+        unit="1/s",
+        limits=(0.0, 10.0),
+    )
+    drag_linear_sigma: float = _sigma(0.12, "1/s", 10.0)
+    drag_quadratic: float = setting(
+        0.005, "The same, for the square of the airspeed.", unit="1/m", limits=(0.0, 10.0)
+    )
+    drag_quadratic_sigma: float = _sigma(0.01, "1/m", 10.0)
+    trim_pitch_deg: float = setting(
+        0.0,
+        "How far nose down a multirotor's attitude reads, in a hover in still air.",
+        unit="deg",
+        limits=(-30.0, 30.0),
+    )
+    trim_pitch_sigma_deg: float = _sigma(1.0, "deg", 30.0)
+    trim_roll_deg: float = setting(
+        0.0, "The same, right side down.", unit="deg", limits=(-30.0, 30.0)
+    )
+    trim_roll_sigma_deg: float = _sigma(1.0, "deg", 30.0)
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,16 @@ import math
 
 import numpy as np
 
-from flow_estimator.estimation import calibration, hypotheses, speed_sensor
+from flow_estimator.estimation import hypotheses, speed_sensor
 from flow_estimator.estimation.checks import SIDEWAYS_CODES
+from flow_estimator.estimation.passage import Passage
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Rejection
-from flow_estimator.tracking.tracker import Memory
 
 _LEFT_OUT = "so it is left out; check relative_speed.topic"
-_NO_SIGN = "no_sign_of_flow"
+NO_SIGN, MULTIROTOR, NO_TILT = "no_sign_of_flow", "looks_like_multirotor", "no_tilt"
 WARNINGS = {
     hypotheses.COURSE_AS_HEADING: "the heading seems to follow the course over the ground, which "
     "leaves only speed changes to show the flow; point heading.topic at a compass, or set method "
@@ -23,20 +23,33 @@ WARNINGS = {
     hypotheses.GROUND_SPEED_HOLD: "the ground speed stays constant through turns, which leaves "
     "only the crab angle to show the flow; if the autopilot holds it, set "
     "vehicle.holds_ground_speed",
-    hypotheses.DISAGREEMENT: "speed and crab angle give different flows, so the ellipse is wide; "
+    hypotheses.BAD_COMPASS: "the compass is out by several degrees or more on some headings, so "
+    "the flow comes from the speed alone; calibrate the compass, and look for iron or power cables "
+    "near it",
+    hypotheses.WRONG_SENSOR: "the speed sensor disagrees with the turns, as an autopilot's "
+    f"synthetic airspeed does, {_LEFT_OUT}",
+    MULTIROTOR: "the vehicle flies level with its nose down, as a multirotor does, and its turns "
+    "show no wind; set vehicle.type to multirotor, or to what it is",
+    NO_TILT: "a multirotor's wind comes from its tilt, so pitch and roll are needed, and the input "
+    "has none; point heading.topic at an Imu or an Odometry with the whole attitude, or add pitch "
+    "and roll columns to the log",
+    hypotheses.UNEVEN_SPEED: "speed and crab angle give different flows, so the ellipse is wide; "
     "check for compass deviation, and for a speed that depends on the heading",
-    _NO_SIGN: "the vehicle shows no sign of a flow: it goes where it points, at a speed that no "
+    NO_SIGN: "the vehicle shows no sign of a flow: it goes where it points, at a speed that no "
     "turn changes. Either it is calm, or this is a multirotor or a vehicle on wheels, whose flow "
-    "reads zero in any wind",
+    "reads zero in any wind, so the ellipse is wide; set vehicle.type",
     speed_sensor.STUCK: f"the speed sensor is stuck at one reading, {_LEFT_OUT}",
     speed_sensor.GROUND_SPEED: "the speed sensor follows the speed over the ground, not through "
     f"the flow, {_LEFT_OUT}",
     speed_sensor.FOULED: "the speed sensor's scale has changed since the first turn, as when it "
     f"is fouled or iced, {_LEFT_OUT}",
 }
-CHANGES = {
+REASONS = {
     "take_off": "the vehicle has sped up as at take-off, so what it found before is forgotten",
     "landing": "the vehicle has slowed down as at landing, so the wind aloft is forgotten",
+    "on_ground": "the multirotor is on the ground, where its tilt shows no wind",
+    MULTIROTOR: WARNINGS[MULTIROTOR],
+    NO_TILT: WARNINGS[NO_TILT],
 }
 AT_ANCHOR = (
     "the vehicle lay still, and moved only sideways as it turned: it is swinging at anchor or on "
@@ -45,34 +58,41 @@ AT_ANCHOR = (
 _SURE, _DOUBTFUL = 0.95, 0.5  # a hypothesis is warned of above the first, until below the second
 _CALM, _NO_SLIP, _NO_LOSS = 0.015, 1.0, 0.005  # of the speed; degrees; of the speed
 _SLOW_TO_RECOVER = 0.15  # a ship that may lose so much speed is uneven for that reason alone
+_LEAN = math.radians(2.5)
 _FROZEN_TIME, _FROZEN_TURN = 20.0, math.radians(60)
 
 
-def warnings(memory: Memory, settings: Settings, final: bool) -> dict[str, str]:
-    """Messages by code. An empty one withdraws the warning; a code left out stays as it is."""
-    track = memory.track
-    if track is None or track.belief is None:
-        return {} if memory.landed else dict.fromkeys(WARNINGS, "")  # a flight's faults stand
-    faults = (speed_sensor.STUCK, speed_sensor.GROUND_SPEED, speed_sensor.FOULED)
-    standing = {code: code == track.belief.sensor_fault for code in faults}
-    if final and settings.method == "xypsi":
-        for code, chance in track.belief.probabilities.items():
-            if code in WARNINGS and not _DOUBTFUL < chance < _SURE:
-                standing[code] = chance >= _SURE
-        if track.belief.copied_course and not standing.get(hypotheses.COURSE_AS_HEADING):
-            standing.pop(hypotheses.COURSE_AS_HEADING, None)  # its cause has not gone
+def faults(
+    passage: Passage, before: frozenset[str], settings: Settings, after_maneuver: bool
+) -> frozenset[str]:
+    """The codes of the warnings that stand. Those of the vehicle's terms wait for a manoeuvre."""
+    if (posterior := passage.filter.posterior) is None:
+        return before
+    standing = {code: code == passage.sensor_fault for code in speed_sensor.FAULTS}
+    flow = abs(posterior.vector) / passage.speed
+    if flow > 2 * _CALM:
+        standing[NO_SIGN] = False
+    if after_maneuver and settings.method == "xypsi":
+        for code, chance in posterior.chances.items():
+            standing.setdefault(code, chance > (_DOUBTFUL if code in before else _SURE))
+        if passage.model.compass.copies_course and hypotheses.COURSE_AS_HEADING in before:
+            standing[hypotheses.COURSE_AS_HEADING] = True  # its cause has not gone
         if settings.vehicle.holds_ground_speed:
             standing[hypotheses.GROUND_SPEED_HOLD] = False
-        terms = calibration.reported(track.belief)
+        terms = passage.terms()
         if terms["speed_loss"] + 2 * terms["speed_loss_sigma"] > _SLOW_TO_RECOVER:
-            standing[hypotheses.DISAGREEMENT] = False
+            standing[hypotheses.UNEVEN_SPEED] = False
         slip = terms["sideslip_deg"] - terms["heading_lag"] * terms["turn_rate_deg"]
-        standing[_NO_SIGN] = (
-            math.hypot(*track.now.flow.mean) < _CALM * track.speed
-            and abs(slip) < _NO_SLIP
-            and abs(terms["speed_loss"]) < _NO_LOSS
+        standing[NO_SIGN] = (
+            flow < _CALM and abs(slip) < _NO_SLIP and abs(terms["speed_loss"]) < _NO_LOSS
         )
-    return {code: WARNINGS[code] if stands else "" for code, stands in standing.items()}
+    return frozenset(code for code in WARNINGS if standing.get(code, code in before))
+
+
+def is_nose_down(samples: Samples) -> bool:
+    """Whether the vehicle leans forward in level flight, as no hull and no wing does."""
+    climb = np.nan_to_num(samples.vel_up).mean() / np.abs(samples.velocity).mean()
+    return bool(samples.pitch.mean() + min(climb, 0.0) > _LEAN)
 
 
 def absolved(rejection: Rejection) -> str:

@@ -6,14 +6,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from flow_estimator.estimation import calibration
 from flow_estimator.maneuvers.segmenter import Segmenter
-from flow_estimator.maneuvers.stretch import Stretch
 from flow_estimator.settings import Settings
+from flow_estimator.tracking.causes import NO_SIGN
 from flow_estimator.tracking.given import GivenFlow
 from flow_estimator.tracking.records import Flow, RelativeVelocity
-from flow_estimator.tracking.track import Fix, Place, agree, recalled
-from flow_estimator.tracking.tracker import Memory
+from flow_estimator.tracking.track import Fix, Place, Track, agree, combined
 
 
 @dataclass
@@ -27,38 +25,40 @@ class _Given:
 class Knowledge:
     def __init__(self, segmenter: Segmenter, settings: Settings) -> None:
         self._segmenter, self._settings = segmenter, settings
-        # Each with its epoch, and written in one assignment. The second also has the early look.
-        self._kept = self._shown = (0, Memory())
+        # The epoch, the track and the calibration. The worker writes them in one assignment.
+        self._kept: tuple[int, Track, Mapping[str, float]] = (0, Track(), {})
         self._given: _Given | None = None
         self.restored_calibration: Mapping[str, float] = {}
+        self._restored_settings = settings
         self._resumed = 0  # the epoch that started from it
 
     @property
     def settings(self) -> Settings:
         """Those for the next fit."""
-        return self._settings.updated(self.restored_calibration)
+        return self._restored_settings
 
     @settings.setter
     def settings(self, settings: Settings) -> None:
         self._settings = settings
+        self._restored_settings = settings.updated(self.restored_calibration)
 
-    def before(self, stretch: Stretch) -> Memory:
-        epoch, memory = self._kept
-        return memory if epoch == stretch.epoch else Memory()
-
-    def keep(self, stretch: Stretch, memory: Memory) -> None:
-        self._shown = (stretch.epoch, memory)
-        if stretch.final:
-            self._kept = self._shown
-            given, fix, track = self._given, self.given_fix(), memory.track
-            if given and fix and track and track.turn.place.time > fix.place.time:
-                place = track.now.place
-                given.overruled |= not agree(track.flow(place), fix.at(place))
+    def keep(self, epoch: int, track: Track, calibration: Mapping[str, float]) -> None:
+        """A given flow is overruled by a turn that disagrees, if that turn showed any flow."""
+        self._kept, given = (epoch, track, calibration), self._given
+        if given is None or track.fix is None or NO_SIGN in track.faults:
+            return
+        if (fix := self.given_fix()) and track.is_proven and track.seen_at > fix.place.time:
+            given.overruled |= not agree(track.fix.flow, fix.at(track.fix.place))
 
     @property
-    def memory(self) -> Memory:
-        epoch, memory = self._shown
-        return memory if epoch == self._segmenter.epoch else Memory()
+    def track(self) -> Track:
+        epoch, track, _ = self._kept
+        return track if epoch == self._segmenter.epoch else Track()
+
+    @property
+    def speed(self) -> float:
+        """The vehicle's usual one through the flow, or 0 if it is not known."""
+        return self.track.speed or (given.speed if (given := self.given) else 0.0)
 
     def give(self, flow: GivenFlow) -> None:
         """Take a flow from outside. It never enters a fit, so a wrong one spoils none."""
@@ -67,7 +67,7 @@ class Knowledge:
     def resume(self, position: complex, calibration: Mapping[str, float]) -> None:
         """Start with what an earlier run knew of the vehicle, in place of what this one does."""
         self._segmenter.track.origin, self.restored_calibration = position, calibration
-        self._resumed = self._segmenter.epoch
+        self.settings, self._resumed = self._settings, self._segmenter.epoch
 
     def wait(self, seconds: float) -> None:
         """Age a given flow while there is no sample to tell the time by."""
@@ -93,13 +93,12 @@ class Knowledge:
 
     def flow(self, time: float | None = None) -> Flow | None:
         """Before the first sample there can be only a given flow, and `time` is just its stamp."""
-        track, given, place = self.memory.track, self.given_fix(), self._place(time)
+        track, given, place = self.track, self.given_fix(), self._place(time)
         if place is None:
             return Flow.of(time or 0.0, given.at(Place(0.0, 0.0, math.nan))) if given else None
-        if track is None:
-            return Flow.of(place.time, given.at(place)) if given else None
-        flow = track.flow(place)
-        return Flow.of(place.time, recalled(flow, given.at(place)) if given else flow)
+        flow = None if given and NO_SIGN in track.faults else track.flow(place)
+        flow = combined(flow, given.at(place) if given else None)
+        return Flow.of(place.time, flow) if flow else None
 
     def relative_velocity(self) -> RelativeVelocity | None:
         """The latest sample's velocity through the flow."""
@@ -108,11 +107,8 @@ class Knowledge:
 
     def calibration(self) -> dict[str, float]:
         """What has been learned of the vehicle, as settings for the next mission."""
-        epoch, memory = self._kept
-        track = (memory.track or memory.landed) if epoch >= self._resumed else None
-        if track is None or track.belief is None or self._settings.method != "xypsi":
-            return dict(self.restored_calibration)
-        return calibration.as_settings(track.belief)
+        epoch, _, learned = self._kept
+        return {**self.restored_calibration, **(learned if epoch >= self._resumed else {})}
 
     def _place(self, time: float | None = None) -> Place | None:
         if (latest := self._segmenter.latest) is None:

@@ -8,14 +8,13 @@ from dataclasses import replace
 from flow_estimator.base.notices import Notices
 from flow_estimator.estimation.checks import FRAME_CODES
 from flow_estimator.maneuvers.segmenter import Segmenter
-from flow_estimator.maneuvers.stretch import Stretch
+from flow_estimator.maneuvers.stretch import ManeuverStretch, Stretch
 from flow_estimator.samples.pairing import Pairer
-from flow_estimator.settings import Settings
 from flow_estimator.tracking import causes
 from flow_estimator.tracking.given import INITIAL_FLOW
 from flow_estimator.tracking.knowledge import Knowledge
 from flow_estimator.tracking.records import Estimate, Rejection, Status
-from flow_estimator.tracking.tracker import Memory
+from flow_estimator.tracking.track import Track
 
 _NO_HEADING = "the input has no heading: set heading.topic, or set method:=circle, which needs none"
 
@@ -28,31 +27,31 @@ class Monitor:
     ) -> None:
         self._pairer, self._segmenter, self._knowledge = pairer, segmenter, knowledge
         self._notices = notices
+        self._faults, self._has_tilt = frozenset[str](), False
         self._rejection: tuple[int, Rejection] | None = None
         self._proven: set[str] = set()  # the codes for which the settings are not to blame
 
     def review(
-        self,
-        stretch: Stretch,
-        memory: Memory,
-        outcome: Estimate | Rejection | None,
-        settings: Settings,
+        self, stretch: Stretch, track: Track, outcome: Estimate | Rejection | None
     ) -> Estimate | Rejection | None:
-        """Raise and withdraw warnings after a fit. Gives the outcome, as it is to be reported."""
+        """Raise and withdraw warnings after a stretch. Gives the outcome, as it is reported."""
         notices = self._notices
-        for code, message in causes.warnings(memory, settings, stretch.final).items():
-            if message:
-                notices.warn(code, message)
-            else:
-                notices.clear(code)
-        if stretch.final and memory.track is not None:
+        if track.faults != self._faults:
+            notices.clear(*self._faults - track.faults)
+            for code in sorted(track.faults - self._faults):
+                notices.warn(code, causes.WARNINGS[code])
+            self._faults = track.faults
+        if track.source == "tilt":
+            self._has_tilt = True
+            notices.clear(*FRAME_CODES)  # a multirotor does not go where it points
+        if track.fix is not None and "no_headway" not in self._proven:
             self._proven.add("no_headway")  # legs are enough to clear the settings of that
             notices.clear("no_headway")
-        if isinstance(outcome, Estimate) and stretch.final:
+        if isinstance(outcome, Estimate):
             self._rejection, self._proven = None, set(FRAME_CODES)
             notices.count("estimates")
             notices.clear(*FRAME_CODES)
-        elif isinstance(outcome, Rejection) and stretch.final:
+        elif isinstance(outcome, Rejection) and isinstance(stretch, ManeuverStretch):
             if outcome.code == "heading_offset" and stretch.from_rest:
                 outcome = replace(outcome, code="at_anchor", message=causes.AT_ANCHOR)
             outcome = self.reconsidered(outcome)
@@ -73,19 +72,21 @@ class Monitor:
             self._notices.warn("no_heading", _NO_HEADING)
 
     def reset(self, pairer: Pairer) -> None:
-        self._pairer, self._proven = pairer, set()
+        self._pairer, self._proven, self._faults = pairer, set(), frozenset()
         self._notices.clear(*FRAME_CODES, *causes.WARNINGS, "no_heading")
 
     def status(self, time: float | None, max_age: float) -> Status:
-        track, latest = self._knowledge.memory.track, self._segmenter.latest
+        track, latest = self._knowledge.track, self._segmenter.latest
         now = 0.0 if latest is None else latest.time if time is None else time
-        if track is None or latest is None:
+        if (fix := track.fix or track.carried) is None or latest is None:
             return self._without_a_turn(now, max_age)
-        turn_age = max(now - track.turn.place.time, 0.0)
-        age = now - track.now.place.time if track.has_sensor else turn_age
+        turn_age = max(now - (track.seen_at if track.fix else fix.place.time), 0.0)
+        age = now - fix.place.time if track.source else turn_age
         if age > max_age:
             return Status("stale", f"the flow is stale, {age:.0f} s old; {self.waiting().message}")
-        sensor = ", and the speed sensor since" if track.has_sensor else ""
+        if track.source == "tilt":
+            return Status("tracking", "the wind is from the multirotor's tilt")
+        sensor = ", and the speed sensor since" if track.source else ""
         return Status("tracking", f"the flow is from a turn {turn_age:.0f} s ago{sensor}")
 
     def _without_a_turn(self, now: float, max_age: float) -> Status:
@@ -107,7 +108,10 @@ class Monitor:
             return Status("waiting_for_input", "no usable velocity has come")
         if latest.time - segmenter.last_heading > segmenter.limits.max_gap:
             return Status("waiting_for_heading", "the heading has stopped")
-        parts = [causes.CHANGES.get(self._knowledge.memory.change), causes.no_turn(segmenter)[1]]
+        reason = causes.REASONS.get(self._knowledge.track.reason)
+        if segmenter.vehicle_type == "multirotor":
+            return Status("waiting_for_turn", reason or "the multirotor's tilt shows no wind yet")
+        parts = [reason, causes.no_turn(segmenter)[1]]
         if math.hypot(latest.vel_east, latest.vel_north) < segmenter.limits.min_speed:
             parts.append("the vehicle is stopped")
         if (rejected := self._rejection) is not None and rejected[0] == segmenter.epoch:
@@ -117,10 +121,12 @@ class Monitor:
     def explain(self) -> Rejection | None:
         """Why the input held no manoeuvre at all, or None if it had one."""
         counts, segmenter = self._notices.counts, self._segmenter
-        if counts.get("estimates") or counts.get("rejections"):
+        if counts.get("estimates") or counts.get("rejections") or self._has_tilt:
             return None
         waiting, latest = self.waiting(), segmenter.latest
         codes = {"waiting_for_input": "no_input", "waiting_for_heading": "no_heading"}
+        if segmenter.vehicle_type == "multirotor":
+            codes["waiting_for_turn"] = self._knowledge.track.reason or "on_ground"
         code = codes.get(waiting.state) or causes.no_turn(segmenter)[0]
         start, end = (segmenter.first_time, latest.time) if latest else (0.0, 0.0)
         return Rejection(start, end, code, waiting.message)

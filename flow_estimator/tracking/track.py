@@ -1,25 +1,20 @@
-"""The flow over time, place and height: what is published between one fit and the next."""
+"""The flow over time, place and height: what is published between one block and the next."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from flow_estimator.estimation import state
-from flow_estimator.estimation.belief import Belief
-from flow_estimator.estimation.blocks import followed
 from flow_estimator.estimation.drift import Drift
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.heights import HEIGHT_PLAY
-from flow_estimator.fitting.types import Floats
+from flow_estimator.fitting.types import Constraints, Floats
+from flow_estimator.settings import Settings
 from flow_estimator.settings.estimation import TrackingSettings
 
 GATE = 9.21  # χ² with two degrees of freedom, at 99%
-_LAYERS = 32
-# However steady the flow has been, this share of its expected drift is allowed for.
-_LEAST_DRIFT = 0.5
 
 
 @dataclass(frozen=True)
@@ -38,80 +33,54 @@ class Fix:
     flow: Gaussian
     place: Place
     drift: Drift
+    change: Callable[[Place], Floats] | None = None  # what is expected between there and elsewhere
 
     def at(self, place: Place) -> Gaussian:
-        return self.flow.widened(drifted(self.drift, self.place, place))
+        known, climb = self.place, place.height - self.place.height
+        variance = self.drift.variance(
+            max(place.time - known.time, 0.0),
+            max(place.travelled - known.travelled, 0.0),
+            0.0 if math.isnan(climb) else climb,
+        )
+        mean = self.flow.mean + self.change(place) if self.change else self.flow.mean
+        return Gaussian(mean, self.flow.covariance + variance * np.eye(2))
 
 
 @dataclass(frozen=True)
 class Track:
-    now: Fix  # at the last fit
-    turn: Fix  # when the heading last changed enough to show all of the flow
-    speed: float  # through the flow
-    belief: Belief | None = None  # None without the vehicle model
-    layers: tuple[Fix, ...] = ()  # the last turn at each height
-    has_sensor: bool = False  # a speed sensor shows the flow on a leg too
+    """What the worker leaves for the other threads to read. It never changes."""
 
-    def flow(self, place: Place) -> Gaussian:
-        if self.belief is None:
-            return self.now.at(place)
-        last, best = self.now.place, self.belief.best
-        height = float(followed(np.array([place.height]), last.height, HEIGHT_PLAY)[0])
-        place, climb = Place(place.time, place.travelled, height), _apart(height, last.height)
-        shear, trend = best.part(state.SHEAR), best.part(state.TREND)
-        mean = self.now.flow.mean + climb * shear.mean
-        age = min(max(place.time - last.time, 0.0), 3600.0)
-        covariance = self.now.flow.covariance + climb**2 * shear.covariance
-        covariance = covariance + age**2 * np.outer(trend.mean, trend.mean)
+    fix: Fix | None = None  # the filter's latest answer
+    carried: Fix | None = None  # from before a change of speed or of vehicle.type
+    speed: float = 0.0  # through the flow
+    seen_at: float = -math.inf  # when all of the flow was last seen, as in a turn
+    source: str = ""  # what else keeps the flow current: "speed sensor", "tilt" or nothing
+    reason: str = ""  # a key of `causes.REASONS`, if that is why there is no flow
+    faults: frozenset[str] = frozenset()  # the codes of the warnings that stand
+    is_proven: bool = True  # false while it rests on legs and small turns alone
 
-        # On a leg the throttle, or a speed sensor's scale, may be what changed. So the ellipse
-        # holds the last turn's flow too, and grows from there.
-        since = self.now if self.has_sensor else self.turn
-        change = mean - self.turn.flow.mean
-        covariance += np.outer(change, change) / 4 + drifted(
-            since.drift, since.place, place, _LEAST_DRIFT
-        )
-        flow = Gaussian(mean, covariance)
-
-        away = _apart(height, self.turn.place.height)
-        for layer in self.layers:
-            if abs(_apart(height, layer.place.height)) < abs(away) / 2:
-                flow = recalled(flow, layer.at(place))
-        return flow
-
-    def layers_with(self, turn: Fix) -> tuple[Fix, ...]:
-        """A turn replaces those so near its height that they add nothing."""
-        if math.isnan(turn.place.height):
-            return self.layers
-        least = turn.flow.covariance.trace()
-        kept = [
-            layer
-            for layer in self.layers
-            if turn.drift.variance(climb=layer.place.height - turn.place.height) > least
-        ]
-        return (*kept[1 - _LAYERS :], turn)
+    def flow(self, place: Place) -> Gaussian | None:
+        return combined(*(fix.at(place) if fix else None for fix in (self.fix, self.carried)))
 
 
 def agree(flow: Gaussian, other: Gaussian) -> bool:
     return flow.widened(other.covariance).squared_distance(other.mean) < GATE
 
 
-def recalled(flow: Gaussian, earlier: Gaussian) -> Gaussian:
+def combined(flow: Gaussian | None, earlier: Gaussian | None) -> Gaussian | None:
     """`flow`, improved by what was known earlier unless the two disagree."""
+    if flow is None or earlier is None:
+        return flow or earlier
     return flow.intersected(earlier) if agree(flow, earlier) else flow
-
-
-def drifted(drift: Drift, start: Place, end: Place, share: float = 1.0) -> Floats:
-    """`share` is of the drift in time and distance. That in height may always be new."""
-    level = drift.variance(
-        max(end.time - start.time, 0.0), max(end.travelled - start.travelled, 0.0)
-    )
-    return (share**2 * level + drift.variance(climb=_apart(end.height, start.height))) * np.eye(2)
-
-
-def _apart(height: float, other: float) -> float:
-    return 0.0 if math.isnan(height - other) else height - other
 
 
 def expected_drift(settings: TrackingSettings, speed: float, flow: Gaussian) -> Drift:
     return Drift.expected(settings, speed, math.hypot(*flow.mean))
+
+
+def bounded(speed: float, flow: Gaussian, settings: Settings) -> tuple[float, Gaussian]:
+    """A speed and a flow, kept within the settings' constraints."""
+    limits = settings.constraints
+    constraints = Constraints(limits.min_speed, limits.max_speed, limits.flow_below_speed)
+    speed, vector = constraints.clip(speed, complex(*flow.mean.tolist()))
+    return speed, Gaussian(np.array([vector.real, vector.imag]), flow.covariance)

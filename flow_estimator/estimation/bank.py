@@ -1,0 +1,159 @@
+"""A bank of Kalman filters, weighted by their likelihoods: multiple-model adaptive estimation.
+
+See Maybeck, Stochastic Models, Estimation and Control, volume 2, section 10.8. The filters share
+their state, transition and measurements, and differ only in their noise levels. Nothing here
+knows what the state means.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.fitting.types import Floats
+
+
+@dataclass(frozen=True)
+class Step:
+    """One prediction and one update: x ← transition·x + w, then values = design·x + v.
+
+    Only the first m states move. A filter's variances of w and v are its squared noise levels
+    times `process_noise` and `measurement_noise`.
+    """
+
+    time: float
+    transition: Floats  # (m, m)
+    process_noise: Floats  # (levels, m)
+    design: Floats  # (measurements, states)
+    values: Floats  # (measurements,)
+    measurement_noise: Floats  # (levels, measurements)
+    jumps: Floats  # (measurements, m): the share of an outlier that is a real jump of each state
+
+
+@dataclass(frozen=True)
+class Weighting:
+    temper: float  # the power of the likelihood; below 1, since no filter's model is exact
+    memory: float  # steps after which old evidence counts 1/e as much
+    gate: float  # squared sigmas beyond which an innovation is an outlier
+    tail: float  # degrees of freedom of the Student's t by which innovations are scored
+
+
+@dataclass(frozen=True)
+class Correction:
+    """What one step's measurements did to each filter, in order. The smoother needs it."""
+
+    gains: Floats  # (filters, measurements, states)
+    innovations: Floats  # (filters, measurements)
+    variances: Floats  # of the innovations
+
+
+@dataclass
+class Bank:
+    levels: Floats  # (filters, levels): the squared noise levels
+    weighting: Weighting
+    means: Floats  # (filters, states)
+    covariances: Floats  # (filters, states, states)
+    log_likelihoods: Floats
+
+    @staticmethod
+    def start(levels: Floats, weighting: Weighting, mean: Floats, variances: Floats) -> Bank:
+        """`variances` is (levels, states), like a step's noise."""
+        covariances = (levels @ variances)[:, :, None] * np.eye(len(mean))
+        means = np.tile(mean, (len(levels), 1))
+        return Bank(levels, weighting, means, covariances, np.zeros(len(levels)))
+
+    def predict(self, step: Step) -> None:
+        a, m, p = step.transition, len(step.transition), self.covariances
+        self.means[:, :m] = self.means[:, :m] @ a.T
+        rows = a @ p[:, :m]
+        rows[:, :, :m] = rows[:, :, :m] @ a.T
+        p[:, :m] = rows
+        p[:, m:, :m] = rows[:, :, m:].transpose(0, 2, 1)
+        self._diagonals[:, :m] += self.levels @ step.process_noise
+
+    def update(self, step: Step) -> Correction:
+        """Take the measurements one at a time, and change the covariances once for all."""
+        design, m, (filters, states) = step.design, len(step.transition), self.means.shape
+        gate, tail = self.weighting.gate, self.weighting.tail
+        crosses = design @ self.covariances
+        noise = self.levels @ step.measurement_noise
+        gains = np.empty((filters, len(design), states))
+        innovations, variances = np.empty_like(noise), np.empty_like(noise)
+        self.log_likelihoods *= 1 - 1 / self.weighting.memory
+        for index, row in enumerate(design):
+            cross = crosses[:, index]
+            innovation = step.values[index] - self.means @ row
+            variance, squared = cross @ row + noise[:, index], innovation * innovation
+            self.log_likelihoods -= (
+                np.log(variance) + (tail + 1) * np.log1p(squared / (tail * variance))
+            ) / 2
+            # An outlier gets just the variance that brings it to the gate.
+            excess = np.maximum(squared / gate - variance, 0.0)
+            jumps = excess[:, None] * step.jumps[index]
+            self._diagonals[:, :m] += jumps
+            crosses[:, index:, :m] += jumps[:, None] * design[index:, :m]
+            variance += excess
+            gains[:, index] = gain = cross / variance[:, None]
+            self.means += gain * innovation[:, None]
+            if index + 1 < len(design):
+                crosses[:, index + 1 :] -= (gain @ design[index + 1 :].T)[..., None] * cross[
+                    :, None
+                ]
+            innovations[:, index], variances[:, index] = innovation, variance
+        self.covariances -= gains.transpose(0, 2, 1) @ crosses
+        return Correction(gains, innovations, variances)
+
+    def weights(self) -> Floats:
+        weights = np.exp(
+            self.weighting.temper * (self.log_likelihoods - self.log_likelihoods.max())
+        )
+        return weights / weights.sum()
+
+    def subset(self, filters: Any) -> Bank:
+        """A copy of the filters with these indices."""
+        return replace(
+            self,
+            levels=self.levels[filters],
+            means=self.means[filters],
+            covariances=self.covariances[filters],
+            log_likelihoods=self.log_likelihoods[filters],
+        )
+
+    @property
+    def _diagonals(self) -> Floats:
+        filters, states = self.means.shape
+        return self.covariances.reshape(filters, -1)[:, :: states + 1]
+
+
+def mixture(weights: Floats, means: Floats, covariances: Floats) -> Gaussian:
+    """The one Gaussian with a mixture's mean and covariance, which holds the means' spread."""
+    mean, size = weights @ means, means.shape[1]
+    spread = means - mean
+    within = (weights @ covariances.reshape(len(weights), -1)).reshape(size, size)
+    return Gaussian(mean, within + (spread.T * weights) @ spread)
+
+
+def draws(count: int, dimensions: int) -> tuple[Floats, Floats]:
+    """Evenly spread points, as uniform and as normal deviates: (dimensions, count) each.
+
+    They are the Korobov lattice whose closest two points are furthest apart. `count` is a prime.
+    """
+    index = np.arange(count)
+
+    def lattice(generator: int) -> Floats:
+        steps = [pow(generator, power, count) for power in range(dimensions)]
+        return np.outer(steps, index) % count / count
+
+    def separation(generator: int) -> float:
+        points = lattice(generator)[:, 1:]
+        return float((np.minimum(points, 1 - points) ** 2).sum(axis=0).min())
+
+    # The shift keeps the first point from being the lowest in every dimension.
+    shift = np.floor(np.arange(dimensions) * (math.sqrt(5) - 1) / 2 % 1 * count) + 0.5
+    uniform = (lattice(max(range(2, count), key=separation)) + shift[:, None] / count) % 1
+    return uniform, np.vectorize(NormalDist().inv_cdf)(uniform)

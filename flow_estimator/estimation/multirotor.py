@@ -1,0 +1,207 @@
+"""The model of a multirotor, whose tilt shows the wind. It needs no turn.
+
+With z the ground velocity, W the wind and e the nose, the drag is the thrust that does not
+accelerate it:
+
+    thrust - acceleration = k·(z - W) + q·|z - W|·(z - W) + trim·e
+
+The state holds b = k·W + q·|W|·W, the lean in a hover, in place of W. The equation is then linear
+in all but the small term in q, and a hover rightly says nothing of k. Units are SI.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from flow_estimator.estimation.bank import Bank, Step, Weighting, draws
+from flow_estimator.estimation.filter import Posterior
+from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.fitting.types import Floats
+from flow_estimator.samples.arrays import Samples
+from flow_estimator.settings import Settings
+
+GRAVITY = 9.81
+
+# The state. MASS is the last step's relative change of mass, which changes b, k and q together.
+LEAN, LINEAR, QUADRATIC, TRIM, GUST, MASS, SIDEWAYS, GAIN, SIZE = (
+    slice(0, 2),
+    2,
+    3,
+    slice(4, 6),
+    slice(6, 8),
+    8,
+    9,  # half of the drag coefficient along the nose, less that across it
+    10,  # the tilt's error, as a share of the acceleration
+    11,
+)
+_MOVING = MASS + 1
+# The noise levels, with the bounds between which each is log-uniform over the filters.
+FIXED, WHITE, AGILE, GUSTY, WALK, PAYLOAD = range(6)
+_BOUNDS = np.array(
+    [
+        (1.0, 1.0),
+        (0.03, 0.4),  # m/s², in one second's drag
+        (0.1, 0.7),  # of the acceleration, in the same
+        (0.15, 2.0),  # m/s of gusts
+        (0.15, 1.5),  # m/s: the wind's random walk in 100 s
+        (0.01, 0.15),  # of the mass: its random walk in 100 s
+    ]
+)
+_FILTERS, _WALK_TIME, _GUST_TIME = 31, 100.0, 6.0
+_WEIGHTING = Weighting(temper=0.2, memory=300.0, gate=6.0, tail=8.0)
+_LEAST_LINEAR, _STRONG_WIND = 0.04, 12.0  # 1/s; m/s, the sigma of the wind's own prior
+_MODEL_ERROR, _LEAST_ERROR = 0.06, 0.15  # of the wind, and m/s: what this model cannot explain
+_CLIMB_ERROR = 0.05  # 1/s: drag in a climb, from the rotors' changed inflow
+
+
+@dataclass(frozen=True)
+class TiltBlock:
+    """Means over about a second."""
+
+    time: float
+    duration: float
+    velocity: complex
+    acceleration: complex
+    thrust: complex  # horizontal, per unit mass
+    nose: complex
+    climb: float  # 0 if unknown
+    height: float  # NaN if unknown
+    tilt_noise: float  # m/s²: what white noise leaves in `thrust`
+
+    @staticmethod
+    def of(samples: Samples) -> TiltBlock:
+        """From two samples or more, all with their tilt."""
+        time = samples.time - samples.time[0]
+        duration = float(time[-1])
+        weights = np.gradient(time)
+        weights[[0, -1]] /= 2
+        weights /= duration
+        # The slope of a line through the velocities weighs the middle of the block most.
+        centred = time - weights @ time
+        slope = weights * centred / (weights @ centred**2)
+        like_slope = weights * (1.0 + (len(time) > 3) * (0.5 - 6 * (centred / duration) ** 2))
+        nose = np.exp(1j * samples.yaw)
+        tilt = nose * (np.tan(samples.pitch) - 1j * np.tan(samples.roll) / np.cos(samples.pitch))
+        vel_up = samples.vel_up
+        climb, lift = float(weights @ vel_up), float(slope @ vel_up)
+        if math.isnan(climb):
+            climb, lift = float(np.nan_to_num(slope @ samples.height)), 0.0
+        bends = np.abs(np.diff(tilt, 2))
+        return TiltBlock(
+            time=float(samples.time[0] + weights @ time),
+            duration=duration,
+            velocity=complex(weights @ samples.velocity),
+            acceleration=complex(slope @ samples.velocity),
+            thrust=complex(like_slope @ tilt / like_slope.sum()) * max(GRAVITY + lift, 0.0),
+            nose=complex(weights @ nose),
+            climb=climb,
+            height=float(samples.height[-1]),
+            tilt_noise=GRAVITY * float(bends.mean()) / math.sqrt(6 * len(time))
+            if len(bends)
+            else 0.0,
+        )
+
+    @property
+    def drag(self) -> complex:
+        return self.thrust - self.acceleration
+
+
+class MultirotorModel:
+    watched = QUADRATIC + 1
+
+    def __init__(self, settings: Settings) -> None:
+        self._known, self._last_time = settings.calibration, math.nan
+        self._jumps = np.zeros((2, _MOVING))
+        self._jumps[[0, 1], [0, 1]] = 0.05
+
+    def start(self) -> Bank:
+        known = self._known
+        mean, sigmas = np.zeros(SIZE), np.zeros((len(_BOUNDS), SIZE))
+        mean[LINEAR], mean[QUADRATIC] = known.drag_linear, known.drag_quadratic
+        mean[TRIM] = GRAVITY * np.radians([known.trim_pitch_deg, -known.trim_roll_deg])
+        fixed = sigmas[FIXED]
+        fixed[LEAN], fixed[SIDEWAYS], fixed[GAIN] = 5.0, 0.02, 0.1
+        fixed[LINEAR], fixed[QUADRATIC] = known.drag_linear_sigma, known.drag_quadratic_sigma
+        fixed[TRIM] = GRAVITY * np.radians([known.trim_pitch_sigma_deg, known.trim_roll_sigma_deg])
+        sigmas[GUSTY, GUST] = 1.0
+        return Bank.start(_noise_levels(), _WEIGHTING, mean, sigmas**2)
+
+    def step(self, block: TiltBlock, last: Posterior | None) -> Step:
+        elapsed = block.time - self._last_time if last else 0.0
+        self._last_time = block.time
+        wind = last.vector if last else 0j
+        terms = last.state.mean if last else self.start().means[0]
+        linear, quadratic = max(terms[LINEAR], _LEAST_LINEAR), max(terms[QUADRATIC], 0.0)
+        air = block.velocity - wind
+        airspeed = math.hypot(abs(air), block.climb)
+
+        keep, walks = math.exp(-elapsed / _GUST_TIME), elapsed / _WALK_TIME
+        transition = np.diag([1.0] * GUST.start + [keep, keep, 0.0])
+        transition[: self.watched, MASS] = terms[: self.watched]
+        process_noise = np.zeros((len(_BOUNDS), _MOVING))
+        process_noise[WALK, LEAN] = walks * (linear + 1.5 * quadratic * abs(wind)) ** 2
+        process_noise[GUSTY, GUST], process_noise[PAYLOAD, MASS] = 1 - keep**2, walks
+        process_noise[FIXED, TRIM] = walks * 0.005**2
+
+        columns = np.zeros(SIZE, complex)  # east + i·north: the design's two rows
+        columns[LEAN], columns[TRIM] = (-1, -1j), (block.nose, 1j * block.nose)
+        columns[LINEAR], columns[QUADRATIC] = block.velocity, airspeed * air + abs(wind) * wind
+        columns[GUST] = -(linear + 1.5 * quadratic * airspeed) * np.array([1, 1j])
+        columns[SIDEWAYS], columns[GAIN] = block.nose**2 * air.conjugate(), block.acceleration
+        noise = np.zeros((len(_BOUNDS), 2))
+        noise[WHITE], noise[AGILE] = 1 / block.duration, abs(block.acceleration) ** 2
+        noise[FIXED] = (_CLIMB_ERROR * block.climb) ** 2
+        design = np.array([columns.real, columns.imag])
+        values = np.array([block.drag.real, block.drag.imag])
+        return Step(block.time, transition, process_noise, design, values, noise, self._jumps)
+
+    def read(self, time: float, state: Gaussian, levels: Floats) -> Posterior:
+        """The wind is not linear in the state, so its mean and spread come from sigma points."""
+        part = state.part(slice(self.watched))
+        strengths, axes = np.linalg.eigh(part.covariance)
+        root = axes * np.sqrt(np.maximum(strengths, 0.0)) @ axes.T
+        east, north, linear, quadratic = part.mean[:, None] + root @ _sigma_points()
+        linear, quadratic = np.maximum(linear, _LEAST_LINEAR), np.maximum(quadratic, 0.0)
+        per_lean = 2 / (linear + np.sqrt(linear**2 + 4 * quadratic * np.hypot(east, north)))
+        winds = np.array([east, north]) * per_lean
+        squares = (winds**2).sum(axis=0)
+        weights = np.exp((squares.min() - squares) / (2 * _STRONG_WIND**2))
+        weights /= weights.sum()
+        mean = winds @ weights
+        spread = winds - mean[:, None]
+        unseen = _LEAST_ERROR**2 + _MODEL_ERROR**2 * (mean @ mean)
+        flow = Gaussian(mean, (spread * weights) @ spread.T + unseen * np.eye(2))
+        return Posterior(time, flow, state, levels)
+
+
+def reported(state: Gaussian) -> dict[str, float]:
+    """The drag and the trim, each with its standard deviation, by their names as settings."""
+    sigmas, degrees = np.sqrt(np.abs(state.covariance.diagonal())), math.degrees(1 / GRAVITY)
+    return {
+        "drag_linear": max(float(state.mean[LINEAR]), _LEAST_LINEAR),
+        "drag_linear_sigma": float(sigmas[LINEAR]),
+        "drag_quadratic": max(float(state.mean[QUADRATIC]), 0.0),
+        "drag_quadratic_sigma": float(sigmas[QUADRATIC]),
+        "trim_pitch_deg": float(state.mean[TRIM.start]) * degrees,
+        "trim_pitch_sigma_deg": float(sigmas[TRIM.start]) * degrees,
+        "trim_roll_deg": -float(state.mean[TRIM.start + 1]) * degrees,
+        "trim_roll_sigma_deg": float(sigmas[TRIM.start + 1]) * degrees,
+    }
+
+
+@functools.cache
+def _noise_levels() -> Floats:
+    low, high = _BOUNDS.T[:, :, None]
+    return np.ascontiguousarray((low * (high / low) ** draws(_FILTERS, len(_BOUNDS))[0]).T) ** 2
+
+
+@functools.cache
+def _sigma_points() -> Floats:
+    """Points whose mean is exactly zero, and whose covariance is exactly the identity."""
+    half = draws(_FILTERS, MultirotorModel.watched)[1]
+    points = np.hstack([half, -half])
+    return np.linalg.solve(np.linalg.cholesky(np.cov(points, bias=True)), points)

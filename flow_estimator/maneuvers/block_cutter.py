@@ -1,0 +1,46 @@
+"""Decides where blocks end: after some turning, some time, or a sudden change of velocity."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from flow_estimator.fitting.types import Floats
+from flow_estimator.maneuvers.heading_filter import Tick
+
+_TURN = 20.0  # degrees
+_SHORTEST, _LONGEST = 2.0, 20.0  # s. Between these, a block may last twice as long as the last
+_CHANGE = 0.3  # of the velocity
+_SMOOTHING = 0.3  # of a tick's change of velocity, so that a spike is no change
+_PARTS = np.linspace(0.0, 1.0, 4)
+
+
+class BlockCutter:
+    def __init__(self) -> None:
+        self._ticks: list[Tick] = []
+        self._duration = _SHORTEST
+        self._velocity = self._first_velocity = 0j
+
+    def add(self, tick: Tick, velocity: complex) -> bool:
+        """Whether the open block should end at this tick."""
+        if not self._ticks:
+            self._velocity = self._first_velocity = velocity
+        self._ticks.append(tick)
+        first = self._ticks[0]
+        self._velocity += _SMOOTHING * (velocity - self._velocity)
+        elapsed = tick.time - first.time
+        if ((tick.heading - first.heading) / _TURN) ** 2 + (elapsed / self._duration) ** 2 >= 1:
+            return True
+        change = abs(self._velocity - self._first_velocity)
+        return elapsed > _SHORTEST and change > _CHANGE * abs(self._first_velocity)
+
+    def cut(self) -> tuple[Floats, Floats] | None:
+        """End the open block, if it has a length. Gives times across it, and the yaw at each."""
+        if len(self._ticks) < 2:
+            return None
+        times, headings = zip(*self._ticks, strict=True)
+        duration = times[-1] - times[0]
+        self._ticks, self._first_velocity = self._ticks[-1:], self._velocity
+        self._duration = min(max(2 * duration, _SHORTEST), _LONGEST)
+        edges = times[0] + duration * _PARTS
+        edges[-1] = times[-1]
+        return edges, np.radians(np.interp(edges, times, headings))
