@@ -6,10 +6,15 @@ import argparse
 from pathlib import Path
 
 from flow_estimator.errors import SettingsError
-from flow_estimator.settings import Settings, Value, parameter_file
+from flow_estimator.settings import Settings, Value, parameter_file, presets
 
 
 def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--preset",
+        metavar="NAME",
+        help="the shipped parameters for a driver, such as px4; --params and -p win over them",
+    )
     parser.add_argument(
         "--params",
         action="append",
@@ -31,6 +36,8 @@ def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
 
 def settings_from(args: argparse.Namespace) -> Settings:
     values: dict[str, Value] = {}
+    if args.preset is not None:
+        values.update(parameter_file.load(presets.path(args.preset)))
     for path in args.params:
         values.update(parameter_file.load(path))
     values.update(map(parameter_file.parse_override, args.overrides))
