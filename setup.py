@@ -72,6 +72,7 @@ setup(
         "console_scripts": [
             "flow_estimator_node = flow_estimator.ros.node:main",
             "flow-estimator = flow_estimator.cli.main:main",
+            "flow_nmea_bridge = flow_estimator.ros.nmea_bridge:main",
             "example_planner = flow_estimator.examples.planner:main",
             "simulated_vehicle = flow_estimator.examples.simulated_vehicle:main",
         ]

@@ -2,16 +2,31 @@
 
 from __future__ import annotations
 
+import argparse
 import contextlib
+import itertools
 import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from flow_estimator.base import blas
 from flow_estimator.errors import FlowEstimatorError, SettingsError
 
 _SIGNAL_CHECK_PERIOD = 0.25  # s; Python runs a signal handler only between waits
+
+
+def main(program: str, description: str, make_node: Callable[[], Any]) -> int:
+    """`run` for an executable: it has a --help, and BLAS is limited before the node is imported."""
+    # ROS ignores what stands before --ros-args, so a `-p` there would do nothing, silently.
+    argparse.ArgumentParser(
+        prog=program,
+        usage="%(prog)s [--ros-args [--params-file FILE] [-p name:=value]...]",
+        description=description,
+    ).parse_args(list(itertools.takewhile(lambda word: word != "--ros-args", sys.argv[1:])))
+    blas.use_one_thread()
+    return run(make_node)
 
 
 def run(make_node: Callable[[], Any]) -> int:
