@@ -1,75 +1,87 @@
-"""The node on a vehicle: ros2 launch flow_estimator flow_estimator.launch.py namespace:=boat
+"""The node on a vehicle: ros2 launch flow_estimator flow_estimator.launch.py preset:=px4
 
 A node that dies is started again, unless it refused its parameters.
 """
 
 import posixpath
+from pathlib import Path
 
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch.actions import (
     DeclareLaunchArgument,
     EmitEvent,
+    GroupAction,
     LogInfo,
     OpaqueFunction,
     SetLaunchConfiguration,
 )
 from launch.events import matches_action
 from launch.events.process import ShutdownProcess
-from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
-from launch_ros.substitutions import FindPackageShare
 
+from flow_estimator.ros import launch_arguments
 from flow_estimator.sensors import ROLES
-from flow_estimator.settings import DECLARATIONS, Settings, parameter_file
+from flow_estimator.settings import DECLARATIONS, Settings, parameter_file, presets
 from launch import LaunchDescription
 
 NAME = "flow_estimator"
 RESPAWN_DELAY = 2.0  # s
 REFUSED = 2  # the node's exit status for a bad parameter
 
-# Launch argument: the parameter that it sets.
-OVERRIDES = {
-    "velocity_topic": "velocity.topic",
-    "heading_topic": "heading.topic",
-    "relative_speed_topic": "relative_speed.topic",
-    "use_sim_time": "use_sim_time",
-}
 
-
-def estimator(context):
-    given = context.launch_configurations
-    namespace = posixpath.join("/", given.get("ros_namespace", ""), given["namespace"])
+def vehicle(context):
+    given, left = launch_arguments.take(context.launch_configurations, context.argv)
+    outer_namespace = context.launch_configurations.get("ros_namespace", "")
+    namespace = posixpath.join("/", outer_namespace, given["namespace"])
     full_name = posixpath.join(namespace, NAME)
-    # The file is merged with the arguments here. ROS would rank them by their sections' names.
-    values = parameter_file.load_for(given["params_file"], full_name)
-    for argument, parameter in OVERRIDES.items():
-        if text := given[argument]:
-            is_text = parameter in DECLARATIONS
-            values[parameter] = (
-                text if is_text else ParameterValue(LaunchConfiguration(argument), value_type=bool)
-            )
+    values = launch_arguments.parameters(given, full_name)
     settings = Settings().updated({k: v for k, v in values.items() if k in DECLARATIONS})
     topics = (getattr(settings, role).topic.replace("~", full_name) for role in ROLES)
     inputs = (posixpath.join(namespace, topic) for topic in topics if topic)
-    missed = set(parameter_file.missed_sections(given["params_file"], full_name)) - {f"/{NAME}"}
+    node = Node(
+        package=NAME,
+        executable="flow_estimator_node",
+        name=NAME,
+        namespace=given["namespace"] or None,
+        parameters=[values] if values else None,
+        ros_arguments=launch_arguments.log_level(given, full_name),
+        output="screen",
+        respawn=launch_arguments.flag(given, "respawn"),
+        respawn_delay=RESPAWN_DELAY,
+        on_exit=stop_if_refused,
+    )
     return [
-        *(
-            LogInfo(msg=f"warning: the section {name} does not apply to {full_name}")
-            for name in missed
-        ),
+        *(LogInfo(msg=text) for text in remarks(given, left, full_name)),
         SetLaunchConfiguration("flow_estimator_inputs", " ".join(inputs)),
-        Node(
-            package=NAME,
-            executable="flow_estimator_node",
-            name=NAME,
-            namespace=given["namespace"] or None,
-            parameters=[values] if values else None,
-            output="screen",
-            respawn=True,
-            respawn_delay=RESPAWN_DELAY,
-            on_exit=stop_if_refused,
-        ),
+        node,
+        *([rviz(given, values)] if launch_arguments.flag(given, "rviz") else []),
     ]
+
+
+def remarks(given, left, full_name):
+    if left:
+        yield f"{full_name} does not take {', '.join(left)} from the include before it"
+    if file := given["params_file"]:
+        for name in parameter_file.missed_sections(Path(file).expanduser(), full_name):
+            if name != f"/{NAME}":
+                yield f"warning: the section {name} does not apply to {full_name}"
+
+
+def rviz(given, values):
+    """A vehicle has no use for RViz, so package.xml does not ask for it."""
+    try:
+        get_package_prefix("rviz2")
+    except PackageNotFoundError:
+        return LogInfo(msg="RViz (rviz2) is not installed, so the node runs without it.")
+    layout = given["rviz_config"] or str(presets.folder() / "flow.rviz")
+    frame = values.get("output.frame_id")
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=given["namespace"] or None,
+        arguments=["-d", layout, *(["-f", frame] if frame else [])],
+        parameters=[{"use_sim_time": bool(values.get("use_sim_time"))}],
+    )
 
 
 def stop_if_refused(event, _context):
@@ -80,25 +92,9 @@ def stop_if_refused(event, _context):
 
 
 def generate_launch_description():
-    shipped = [FindPackageShare("flow_estimator"), "config", "flow_estimator.yaml"]
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument(
-                "namespace", default_value="", description="Of the node and its relative topics."
-            ),
-            DeclareLaunchArgument(
-                "params_file",
-                default_value=PathJoinSubstitution(shipped),
-                description="The node's parameter file.",
-            ),
-            *(
-                DeclareLaunchArgument(
-                    argument,
-                    default_value="",
-                    description=f"Sets {parameter}. Empty leaves it to the parameter file.",
-                )
-                for argument, parameter in OVERRIDES.items()
-            ),
-            OpaqueFunction(function=estimator),
-        ]
-    )
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in launch_arguments.ARGUMENTS.items()
+    ]
+    # The group keeps our defaults from other packages' files, which may have a log_level too.
+    return LaunchDescription([GroupAction(declarations), OpaqueFunction(function=vehicle)])

@@ -1,17 +1,19 @@
 """The example planner steering a simulated boat: ros2 launch flow_estimator planner.launch.py
 
-DDS stays on this host, in a domain of its own. RViz's 2D Goal Pose sets a new goal.
+DDS stays on this host, in a domain of its own. RViz's 2D Goal Pose sets a new goal. It also
+takes the arguments of flow_estimator.launch.py.
 """
 
-from ament_index_python.packages import PackageNotFoundError, get_package_prefix
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, SetEnvironmentVariable
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
+from pathlib import Path
+
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, SetEnvironmentVariable
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
-from launch_ros.substitutions import FindPackageShare
 
 from flow_estimator.ros.isolation import local_dds_environment
+from flow_estimator.settings import presets
 from launch import LaunchDescription
 
 
@@ -25,25 +27,25 @@ def node(executable, **parameters):
     )
 
 
-def rviz(_context):
-    """A vehicle has no use for RViz, so package.xml does not ask for it."""
-    try:
-        get_package_prefix("rviz2")
-    except PackageNotFoundError:
-        return [LogInfo(msg="RViz (rviz2) is not installed, so the planner runs without it.")]
-    layout = PathJoinSubstitution([FindPackageShare("flow_estimator"), "config", "planner.rviz"])
-    namespace = LaunchConfiguration("namespace")
-    return [
-        Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=["-d", layout])
-    ]
-
-
 def generate_launch_description():
     environment = local_dds_environment() | {"ROS_DOMAIN_ID": LaunchConfiguration("domain_id")}
     time_scale = ParameterValue(LaunchConfiguration("time_scale"), value_type=float)
+    vehicle = PythonLaunchDescriptionSource(
+        str(Path(__file__).with_name("flow_estimator.launch.py"))
+    )
     return LaunchDescription(
         [
             DeclareLaunchArgument("rviz", default_value="true", description="Starts RViz."),
+            DeclareLaunchArgument(
+                "rviz_config",
+                default_value=str(presets.folder() / "planner.rviz"),
+                description="RViz's layout.",
+            ),
+            DeclareLaunchArgument(
+                "state_file",
+                default_value="none",
+                description="Sets state_file. A simulation leaves the parameter file's alone.",
+            ),
             DeclareLaunchArgument(
                 "time_scale", default_value="10.0", description="Simulated seconds in a second."
             ),
@@ -52,7 +54,7 @@ def generate_launch_description():
             ),
             DeclareLaunchArgument("namespace", default_value="/", description="Of all the nodes."),
             *(SetEnvironmentVariable(name, value) for name, value in environment.items()),
-            node("flow_estimator_node"),
+            IncludeLaunchDescription(vehicle),
             node("example_planner", goal=[0.0, 500.0]),
             node(
                 "simulated_vehicle",
@@ -61,6 +63,5 @@ def generate_launch_description():
                 flow_north=0.0,
                 time_scale=time_scale,
             ),
-            OpaqueFunction(function=rviz, condition=IfCondition(LaunchConfiguration("rviz"))),
         ]
     )

@@ -27,6 +27,7 @@ def player(context):
     # ros2 bag has its own words for a bag that cannot be read.
     with contextlib.suppress(LogError, ImportError), opened(Path(given["bag"])) as bag:
         inputs += [topic.name for topic in bag.topics if unversioned(topic.name) in inputs]
+    inputs.append("/tf_static")  # the sensors' mountings
     # The delay lets the node start and subscribe before the first message.
     play = ["ros2", "bag", "play", given["bag"], "--clock", "--rate", given["rate"], "--delay", "3"]
     return [ExecuteProcess(cmd=[*play, "--topics", *dict.fromkeys(inputs)], output="screen")]
@@ -40,6 +41,12 @@ def generate_launch_description():
         [
             DeclareLaunchArgument("bag", description="The ROS 2 bag to play."),
             DeclareLaunchArgument("rate", default_value="1.0", description="Speed of playback."),
+            DeclareLaunchArgument(
+                "state_file",
+                default_value="none",
+                description="Sets state_file. The one in the parameter file is the vehicle's, "
+                "so a replay leaves it alone.",
+            ),
             IncludeLaunchDescription(vehicle, launch_arguments=[("use_sim_time", "true")]),
             OpaqueFunction(function=player),
         ]

@@ -13,6 +13,7 @@ from support.rig import FLOW, ODOMETRY, flow_of, send, turn
 
 from flow_estimator.outputs.messages import TOPICS
 from flow_estimator.sensors import odometry_fields
+from flow_estimator.settings import parameter_file
 
 pytest.importorskip("launch_ros", reason="launch_ros comes only with a ROS install")
 services = pytest.importorskip("rcl_interfaces.srv")
@@ -28,7 +29,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 
 source = PythonLaunchDescriptionSource(sys.argv[1])
 arguments = [word.split(":=") for word in sys.argv[2:]]
-service = LaunchService(noninteractive=True)
+service = LaunchService(argv=sys.argv[2:], noninteractive=True)
 service.include_launch_description(
     LaunchDescription([IncludeLaunchDescription(source, launch_arguments=arguments)])
 )
@@ -66,9 +67,13 @@ def launch(tmp_path):
     return start
 
 
-def parameters(probe, *names):
+def parameters(probe, *names, node="flow_estimator"):
     request = services.GetParameters.Request(names=list(names))
-    return probe.call("flow_estimator/get_parameters", services.GetParameters, request).values
+    return probe.call(f"{node}/get_parameters", services.GetParameters, request).values
+
+
+def texts(probe, *names, node="flow_estimator"):
+    return [value.string_value for value in parameters(probe, *names, node=node)]
 
 
 def test_the_vehicles_file_starts_a_node_that_estimates(launch):
@@ -99,7 +104,8 @@ def test_the_replay_file_plays_the_bag_with_its_clock_and_passes_arguments_on(la
             assert sim.bool_value
             assert [topic.string_value for topic in topics] == ["gps", "imu"]
             assert "ran: ros2 bag play trial --clock --rate 4" in process.output
-            assert f"--topics {probe.namespace}/gps {probe.namespace}/imu\n" in process.output
+            inputs = f"{probe.namespace}/gps {probe.namespace}/imu"
+            assert f"--topics {inputs} /tf_static\n" in process.output
 
 
 def test_the_replay_file_plays_a_versioned_input_and_no_command(launch, tmp_path):
@@ -107,10 +113,11 @@ def test_the_replay_file_plays_a_versioned_input_and_no_command(launch, tmp_path
     bag = bags.write_bag(tmp_path / "bag", topics, bags.ORBIT[:2])
     with (
         Probe() as probe,
-        launch("replay.launch.py", bag=bag, params_file=ROOT / "config/px4.yaml") as process,
+        launch("replay.launch.py", bag=bag, preset="px4") as process,
     ):
         probe.wait_for(lambda: "ran: ros2" in process.output)
-        assert "--topics /fmu/out/vehicle_odometry /fmu/out/vehicle_odometry_v1\n" in process.output
+        inputs = "/fmu/out/vehicle_odometry /fmu/out/vehicle_odometry_v1"
+        assert f"--topics {inputs} /tf_static\n" in process.output
 
 
 def test_an_argument_beats_a_named_section_which_applies_in_a_namespace_too(launch, tmp_path):
@@ -152,3 +159,98 @@ def test_the_planners_file_closes_the_loop_and_says_if_it_lacks_rviz(launch):
             # North, into a current from the west.
             assert 300 < probe.wait_for(lambda: headings, "a heading")[0].data < 350
             assert "rviz2" in process.output  # started, or named as missing
+
+
+def test_a_preset_and_the_arguments_reach_the_node(launch, tmp_path):
+    state = str(tmp_path / "{namespace}.json")
+    given = {"preset": "vrx", "method": "vpsi", "vehicle_type": "marine", "state_file": state}
+    with (
+        Probe() as probe,
+        launch("flow_estimator.launch.py", namespace=probe.namespace, **given),
+    ):
+        topic = parameter_file.load(ROOT / "config/vrx.yaml")["velocity.topic"]
+        names = "velocity.topic", "method", "vehicle.type", "state_file"
+        assert texts(probe, *names) == [topic, "vpsi", "marine", state]
+
+
+@pytest.mark.parametrize("file", ["flow_estimator", "replay", "planner"])
+def test_a_wrong_preset_lists_the_right_ones(launch, file):
+    arguments = {"preset": "pixhawk", "bag": "trial", "domain_id": os.environ["ROS_DOMAIN_ID"]}
+    with launch(f"{file}.launch.py", **arguments) as process:
+        assert process.wait() != 0
+        assert "use one of ardupilot_dds" in process.output
+        assert "process started" not in process.output
+
+
+def test_a_quiet_node_logs_no_status_and_need_not_come_back(launch):
+    with Probe() as probe:
+        arguments = {"namespace": probe.namespace, "log_level": "error", "respawn": "false"}
+        with launch("flow_estimator.launch.py", **arguments) as process:
+            statuses = probe.listen("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray", 10)
+            probe.wait_for(lambda: sum(probe.namespace[1:] in str(s) for s in statuses) > 1)
+            os.kill(int(re.findall(r"with pid \[(\d+)", process.output)[0]), signal.SIGKILL)
+            process.wait()
+            assert "waiting_for_input" not in process.output
+
+
+def test_the_replay_file_leaves_the_vehicles_state_file_alone(launch, tmp_path):
+    file = tmp_path / "boat.yaml"
+    file.write_text(f"/**:\n  ros__parameters:\n    state_file: {tmp_path}/state.json\n")
+    with (
+        Probe() as probe,
+        launch("replay.launch.py", bag="trial", namespace=probe.namespace, params_file=file),
+    ):
+        assert texts(probe, "state_file") == [""]
+
+
+def test_the_example_gives_two_vehicles_a_node_each(launch):
+    with Probe() as probe, launch("two_vehicles.launch.py", ros_namespace=probe.namespace):
+        names = "velocity.topic", "vehicle.type"
+        assert texts(probe, *names, node="boat/flow_estimator") == ["nav/odom", "marine"]
+        drone = texts(probe, *names, node="drone/flow_estimator")
+        assert drone == ["mavros/local_position/odom", "multirotor"]
+
+
+UNGROUPED = """
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, LogInfo
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import LaunchConfiguration
+
+def include(**arguments):
+    source = PythonLaunchDescriptionSource("%s/launch/flow_estimator.launch.py")
+    return IncludeLaunchDescription(source, launch_arguments=arguments.items())
+
+def generate_launch_description():
+    return LaunchDescription([
+        DeclareLaunchArgument("method", default_value="vpsi"),
+        include(namespace="a", velocity_topic="first", method=LaunchConfiguration("method")),
+        include(namespace="b", method=LaunchConfiguration("method")),
+        DeclareLaunchArgument("log_level", default_value="theirs"),
+        LogInfo(msg=["log_level is ", LaunchConfiguration("log_level")]),
+    ])
+"""
+
+
+def test_includes_with_no_group_leak_nothing_to_what_follows(launch, tmp_path):
+    file = tmp_path / "fleet.launch.py"
+    file.write_text(UNGROUPED % ROOT)
+    with Probe() as probe, launch(file, ros_namespace=probe.namespace) as process:
+        names = "velocity.topic", "method"
+        assert texts(probe, *names, node="a/flow_estimator") == ["first", "vpsi"]
+        assert texts(probe, *names, node="b/flow_estimator") == ["odom", "vpsi"]
+        assert "does not take velocity_topic" in process.output
+        assert "log_level is theirs" in process.output
+
+
+def test_rviz_gets_the_layout_the_namespace_and_the_frame(launch, tmp_path):
+    (tmp_path / "share/ament_index/resource_index/packages/rviz2").touch()
+    executable(
+        tmp_path / "lib/rviz2/rviz2", f'echo "$*" > {tmp_path}/new; mv {tmp_path}/new "$0.ran"'
+    )
+    with Probe() as probe:
+        arguments = {"namespace": probe.namespace, "rviz": "true", "output.frame_id": "map"}
+        with launch("flow_estimator.launch.py", **arguments):
+            probe.wait_for((ran := tmp_path / "lib/rviz2/rviz2.ran").exists, "RViz")
+            assert ran.read_text().startswith(f"-d {ROOT}/config/flow.rviz -f map")
+            assert f"__ns:={probe.namespace}" in ran.read_text()
