@@ -10,7 +10,7 @@ import math
 
 def decimals(error_bar: float) -> int:
     """How many decimals of a speed this error bar supports."""
-    return 3 if error_bar < 0.0095 else 2 if error_bar < 0.995 else 1
+    return 3 if error_bar < 0.0095 else 2 if error_bar < 0.495 else 1
 
 
 def plus_minus(error_bar: float) -> str:

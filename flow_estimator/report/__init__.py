@@ -1,4 +1,4 @@
-"""Figures and the HTML page. Only this package imports matplotlib, and the node never loads it."""
+"""The HTML page, and the study's figure. The node never loads this package."""
 
 from __future__ import annotations
 
@@ -23,17 +23,19 @@ def write_report(
 ) -> None:
     """Write one page that needs no other file and no network. Raises `LogError`.
 
-    `result` should come from `replay(..., keep_detail=True)`; without that, the page has no track
-    and no figures of single manoeuvres. Warnings about the reference are logged as well as shown.
+    `result` should come from `replay(..., keep_detail=True)`; without that, the page has little
+    to plot. Warnings about the reference are logged as well as shown.
     Where the log holds its autopilot's own wind, that is drawn too.
     """
     from flow_estimator import logs
     from flow_estimator.logs.reference.series import read_reference
-    from flow_estimator.report.page import Page
+    from flow_estimator.report.contents import Contents
+    from flow_estimator.report.page import page
 
     inputs = (*inputs, result.log, *([reference] if reference else []))
     check_output(path, inputs)
-    page = Page(result, read_reference(reference) if reference else None, logs.own_flow(result.log))
-    for notice in page.warnings:
+    given = read_reference(reference) if reference else None
+    contents = Contents(result, given, logs.own_flow(result.log))
+    for notice in contents.reference_warnings:
         logging.getLogger(__name__).warning("warning: %s [%s]", notice.message, notice.code)
-    write_whole(path, page.html(), inputs)
+    write_whole(path, page(contents), inputs)

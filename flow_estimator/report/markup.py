@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import base64
+import hashlib
 import html
 from collections.abc import Collection, Iterable, Sequence
+from importlib import resources
 
 
 class Markup(str):
@@ -36,56 +38,35 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], text: Collection
     return tag("div", tag("table", tag("thead", line("th", header)), body), class_="scroll")
 
 
-def picture(png: bytes, description: str, caption: str = "") -> Markup:
-    source = "data:image/png;base64," + base64.b64encode(png).decode()
-    image = _opening("img", {"alt": description, "src": source})
-    return tag("figure", image, tag("figcaption", caption) if caption else "")
+def aside(text: str) -> Markup:
+    return tag("p", text, class_="aside")
+
+
+def fold(summary: str, *body: str, **attributes: str) -> Markup:
+    return tag("details", tag("summary", summary), *body, **attributes)
 
 
 def document(title: str, *body: str) -> Markup:
+    """The page may load nothing, and may run no script but its own."""
+    style, script = (
+        Markup(resources.files("flow_estimator.report").joinpath(name).read_text("utf-8"))
+        for name in ("page.css", "zoom.js")
+    )
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+    policy += f"; script-src 'sha256-{digest}'"
     head = tag(
         "head",
         _opening("meta", {"charset": "utf-8"}),
         _opening("meta", {"http-equiv": "Content-Security-Policy", "content": policy}),
         _opening("meta", {"name": "viewport", "content": "width=device-width, initial-scale=1"}),
         tag("title", title),
-        tag("style", Markup(_STYLE)),
+        tag("style", style),
     )
-    return Markup("<!DOCTYPE html>\n" + tag("html", head, tag("body", *body), lang="en") + "\n")
+    whole = tag("html", head, tag("body", *body, tag("script", script)), lang="en")
+    return Markup(f"<!DOCTYPE html>\n{whole}\n")
 
 
 def _opening(name: str, attributes: dict[str, str]) -> Markup:
     pairs = (f' {key.rstrip("_")}="{html.escape(value)}"' for key, value in attributes.items())
     return Markup(f"<{name}{''.join(pairs)}>")
-
-
-_STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2733; background: #fff;
-  max-width: 1056px; margin: 0 auto; padding: 24px 20px 60px; overflow-wrap: anywhere; }
-h1 { font-size: 28px; line-height: 1.2; margin: 0 0 4px; }
-h2 { font-size: 20px; margin: 36px 0 8px; padding-bottom: 4px; border-bottom: 1px solid #d5dce3; }
-h3 { font-size: 16px; margin: 20px 0 6px; }
-a { color: #0072b2; }
-nav { display: flex; flex-wrap: wrap; gap: 2px 18px; margin: 14px 0; font-size: 14px; }
-code { font-size: 13px; }
-.aside, figcaption { color: #55626f; font-size: 14px; margin: 6px 0; }
-.cards { display: flex; flex-wrap: wrap; gap: 12px; margin: 16px 0; }
-.cards div { flex: 1 1 200px; background: #f2f6f9; border-radius: 8px; padding: 10px 14px;
-  font-size: 13px; color: #55626f; }
-.cards b { display: block; font-size: 22px; color: #1c2733; }
-.notice { background: #fff6e5; border-left: 4px solid #e69f00; padding: 8px 14px; margin: 10px 0; }
-figure { margin: 12px 0; break-inside: avoid; }
-img { width: 100%; height: auto; }
-.scroll { overflow: auto; max-height: 560px; margin: 8px 0; }
-table { border-collapse: collapse; width: 100%; font-size: 14px; overflow-wrap: normal;
-  font-variant-numeric: tabular-nums; }
-th, td { padding: 4px 10px; text-align: right; border-bottom: 1px solid #e8ecf0; }
-td { white-space: nowrap; vertical-align: top; }
-th { position: sticky; top: 0; background: #f2f6f9; vertical-align: bottom; }
-.text { text-align: left; white-space: normal; }
-details { border-bottom: 1px solid #e8ecf0; padding: 6px 0; }
-summary { cursor: pointer; }
-#maneuver-details details > div { scroll-margin-top: 40px; }
-@media print { .scroll { max-height: none; overflow: visible; } nav { display: none; } }
-"""

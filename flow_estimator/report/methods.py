@@ -14,11 +14,12 @@ from flow_estimator.fitting.types import Complexes, Fit
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Detail, Estimate
 
-_MAX_SAMPLES = 1500  # more only overprint one another
+MAX_PLOTTED = 400  # samples; more only overprint one another
+_MAX_FITTED = 1500
 
 
-def thinned(detail: Detail) -> Detail:
-    every = slice(None, None, math.ceil(len(detail.samples) / _MAX_SAMPLES))
+def thinned(detail: Detail, most: int) -> Detail:
+    every = slice(None, None, math.ceil(len(detail.samples) / most))
     return Detail(detail.samples[every], detail.inliers[every], detail.modelled[every])
 
 
@@ -28,6 +29,7 @@ def has_heading(detail: Detail) -> bool:
 
 def fit_each(detail: Detail, settings: Settings) -> dict[str, Fit | str]:
     """Each method's fit, or why it does not apply."""
+    detail = thinned(detail, _MAX_FITTED)
     return {method: _fit(method, detail, settings) for method in METHODS}
 
 

@@ -1,8 +1,4 @@
-"""The look that every figure shares, and its encoding.
-
-Figures hold only our own words and numbers. Names from the user go in the page around them, where
-neither matplotlib's mathtext nor a missing glyph can change them.
-"""
+"""The look of the study's figure, and its encoding."""
 
 from __future__ import annotations
 
@@ -15,14 +11,13 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-WIDTH = 11.0  # inches: a figure then fills the page at 1.5 pixels a screen pixel
+WIDTH = 11.0  # inches
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 INK = "#1c2733"
 GREY = "#9aa5b1"
 BLUE = "#0072b2"
 ORANGE = "#e69f00"
-RED = "#d55e00"
 METHOD_COLORS = {"xypsi": BLUE, "vpsi": "#009e73", "circle": ORANGE, "quadratic": "#cc79a7"}
 
 _SETTINGS = {
@@ -50,11 +45,6 @@ def applied() -> Iterator[None]:
     """Draw and encode inside this. It leaves the caller's own matplotlib settings as they were."""
     with matplotlib.style.context(["default", _SETTINGS]):
         yield
-
-
-def mark_simulated(figure: Figure) -> None:
-    """Say so in the picture itself, which may be copied out of the page."""
-    figure.text(0.004, 0.006, "SIMULATED", color=RED, weight="bold", size=9, va="bottom")
 
 
 def encode(figure: Figure, file_format: str = "png") -> bytes:

@@ -5,69 +5,75 @@ from __future__ import annotations
 import cmath
 from collections.abc import Collection, Mapping, Sequence
 
-from flow_estimator.base.notices import Notice
+from flow_estimator.base.error_bar import plus_minus
 from flow_estimator.fitting.types import Fit
-from flow_estimator.report import polar, words
-from flow_estimator.report.clock import Clock
-from flow_estimator.report.comparison import Comparison, Differences
-from flow_estimator.report.markup import Markup, join, table, tag
+from flow_estimator.report import words
+from flow_estimator.report.comparison import Differences
+from flow_estimator.report.markup import Markup, aside, fold, join, table, tag
+from flow_estimator.report.medium import Medium
+from flow_estimator.report.time_axis import TimeAxis
 from flow_estimator.settings import DECLARATIONS, Settings, Value
 from flow_estimator.tracking.records import Estimate, Rejection
 
 MAX_ROWS = 2000  # keeps the page of any log under 10 MB
 
 
-def maneuvers(estimates: Sequence[Estimate], drawn: Collection[int], clock: Clock) -> Markup:
-    header = ["No.", "Start", "Lasted (s)", "Turn", "Samples used", "Vehicle speed (m/s)"]
-    header += ["Flow speed (m/s)", "Flow toward", "Tracked speed (m/s)", "Tracked toward"]
-    rows = (
-        (
-            tag("a", str(index + 1), href=f"#m{index + 1}") if index in drawn else str(index + 1),
-            clock.label(estimate.start),
-            f"{estimate.end - estimate.start:.0f}",
+def maneuvers(
+    estimates: Sequence[Estimate], plotted: Collection[int], time: TimeAxis, medium: Medium
+) -> Markup:
+    """The flow comes first, so that a phone shows it without scrolling."""
+    sense, sign = ("From", -1) if medium is Medium.AIR else ("Toward", 1)
+    header = ["No.", "Start", f"{medium.value.capitalize()} (m/s)", "Error bar (95%)", sense]
+    header += ["East (m/s)", "North (m/s)", "Knots", "Turn", "Lasted (s)", "Samples used"]
+    header += ["Vehicle speed (m/s)"]
+
+    def row(index: int, estimate: Estimate) -> list[str]:
+        flow, error_bar, name = estimate.flow, estimate.flow.semi_axis, str(index + 1)
+        known = words.has_direction(flow.vector, error_bar)
+        return [
+            tag("a", name, href=f"#m{name}") if index in plotted else name,
+            time.label(estimate.start),
+            words.number(flow.speed, error_bar),
+            plus_minus(error_bar),
+            words.bearing(sign * flow.vector) if known else "–",
+            words.number(flow.east, error_bar),
+            words.number(flow.north, error_bar),
+            words.knots(flow.speed),
             words.turn(estimate.heading_change_deg),
+            f"{estimate.end - estimate.start:.0f}",
             f"{estimate.inliers} of {estimate.samples}",
             f"{estimate.speed:.2f}",
-            words.speed(estimate.flow),
-            words.direction(estimate.flow),
-            words.speed(estimate.tracked),
-            words.direction(estimate.tracked),
-        )
-        for index, estimate in enumerate(estimates[:MAX_ROWS])
-    )
+        ]
+
+    rows = (row(index, estimate) for index, estimate in enumerate(estimates[:MAX_ROWS]))
     return join([table(header, rows, text=()), _left_out(len(estimates))])
 
 
-def differences(comparison: Comparison) -> Markup:
-    def column(found: Differences) -> list[str]:
-        return [
-            f"{found.median_distance:.3f} m/s",
-            f"{found.rms_distance:.3f} m/s",
-            f"{found.largest_distance:.3f} m/s",
-            f"{found.mean.real:+.3f}, {found.mean.imag:+.3f} m/s",
-            f"{found.mean_speed:+.3f} m/s",
-            f"{found.median_direction_deg:.1f}°",
-            f"{found.inside_ellipse} of {found.count} ({found.inside_ellipse / found.count:.0%})",
-        ]
+def differences(by_name: Mapping[str, Differences], with_direction: bool) -> Markup:
+    def column(found: Differences) -> dict[str, str]:
+        cells = {
+            "Reference inside the 95% ellipse": f"{found.share_held:.0%}",
+            "Median distance": f"{found.median_distance:.3f}",
+            "RMS distance": f"{found.rms_distance:.3f}",
+            "Largest distance": f"{found.largest_distance:.3f}",
+            "Mean difference, east": f"{found.mean.real:+.3f}",
+            "Mean difference, north": f"{found.mean.imag:+.3f}",
+            "Mean difference in speed": f"{found.mean_speed:+.3f}",
+        }
+        if with_direction:
+            cells["Median difference in direction"] = f"{found.median_direction_deg:.1f}°"
+        return cells | {"Values compared": f"{found.count:,}"}
 
-    names = (
-        "Median distance between the two flow vectors",
-        "RMS distance",
-        "Largest distance",
-        "Mean difference east, north (estimate less reference)",
-        "Mean difference in speed",
-        "Median difference in direction",
-        "Reference inside the 95% ellipse",
-    )
-    rows = zip(names, column(comparison.single), column(comparison.tracked), strict=True)
-    return table(("", "Each manoeuvre", "Tracked flow"), rows, text=[0])
+    columns = [column(found) for found in by_name.values()]
+    rows = ([name, *(cells[name] for cells in columns)] for name in columns[0])
+    return table(("Estimate less reference (m/s)", *by_name), rows, text=[0])
 
 
 def fits(estimate: Estimate, by_method: Mapping[str, Fit | str], reference: complex) -> Markup:
     """`reference` is NaN where there is none."""
 
     def row(name: str, speed: str, flow: complex) -> tuple[str, ...]:
-        return name, speed, f"{abs(flow):.3f}", words.degrees(float(polar.compass_deg(flow)))
+        return name, speed, f"{abs(flow):.3f}", words.bearing(flow)
 
     how = f"{estimate.method} with the vehicle model" if estimate.vehicle else estimate.method
     rows = [row(tag("b", f"Reported: {how}"), f"{estimate.speed:.3f}", estimate.flow.vector)]
@@ -87,7 +93,7 @@ def fits(estimate: Estimate, by_method: Mapping[str, Fit | str], reference: comp
         terms = (f"{label.lower()} {text}" for label, text in words.terms(estimate.vehicle).items())
         notes.append(f"Vehicle terms: {'; '.join(terms)}.")
     header = ("Fit", "Vehicle speed (m/s)", "Flow speed (m/s)", "Flow toward")
-    return join([table(header, rows, text=[0]), *(tag("p", n, class_="aside") for n in notes)])
+    return join([table(header, rows, text=[0]), *map(aside, notes)])
 
 
 def vehicle_terms(estimates: Sequence[Estimate]) -> Markup:
@@ -96,17 +102,12 @@ def vehicle_terms(estimates: Sequence[Estimate]) -> Markup:
     return table(("Term", "After the first manoeuvre", "After the last"), rows, text=[0])
 
 
-def rejections(rejected: Sequence[Rejection], clock: Clock) -> Markup:
+def rejections(rejected: Sequence[Rejection], time: TimeAxis) -> Markup:
     rows = (
-        (clock.label(one.start), clock.label(one.end), tag("code", one.code), one.message)
+        (time.label(one.start), time.label(one.end), tag("code", one.code), one.message)
         for one in rejected[:MAX_ROWS]
     )
     return join([table(("From", "To", "Code", "Why"), rows, text=[2, 3]), _left_out(len(rejected))])
-
-
-def warnings(notices: Sequence[Notice]) -> Markup:
-    rows = ((tag("code", notice.code), notice.message) for notice in notices)
-    return table(("Code", "Message"), rows, text=[0, 1])
 
 
 def settings(used: Settings) -> Markup:
@@ -118,7 +119,7 @@ def settings(used: Settings) -> Markup:
         [
             tag("p", "Changed from the defaults:" if changed else "All are at their defaults."),
             parameters(changed) if changed else "",
-            tag("details", tag("summary", f"{len(rest)} at their defaults"), parameters(rest)),
+            fold(f"{len(rest)} at their defaults", parameters(rest)),
         ]
     )
 

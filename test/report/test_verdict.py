@@ -1,0 +1,53 @@
+"""The opening sentence, for flows of known kinds."""
+
+import numpy as np
+import pytest
+
+from flow_estimator.report.flow_series import FlowSeries
+from flow_estimator.report.medium import Medium
+from flow_estimator.report.verdict import no_estimate, summarise
+from flow_estimator.tracking.records import ELLIPSE_95, Rejection
+
+STEPS = np.arange(200)
+
+
+def verdict(vectors, error_bar, medium=Medium.WATER):
+    vectors, bars = np.broadcast_arrays(vectors + 0j * STEPS, error_bar)
+    covariance = (bars**2 / ELLIPSE_95)[:, None, None] * np.eye(2)
+    return summarise(FlowSeries(STEPS * 1.0, vectors, covariance), medium).sentence
+
+
+@pytest.mark.parametrize(
+    ("vectors", "error_bar", "sentence"),
+    [
+        (
+            0.3 - 0.4j,
+            0.04,
+            "The current was 0.50 m/s (1.0 knots) toward 143° (SE), ±0.04 m/s (95%).",
+        ),
+        (0.028 * np.exp(1j * STEPS), 0.05, "No measurable current: under 0.08 m/s (0.16 knots)."),
+        (0.3, 0.6, "The current is poorly known: its error bar, ±0.6 m/s (95%), is larger"),
+        (np.linspace(0.8, -0.4, 200), 0.05, "The current varied between 0.0"),
+    ],
+    ids=["steady", "still", "poorly known", "tide"],
+)
+def test_each_kind_of_current_has_its_sentence(vectors, error_bar, sentence):
+    assert verdict(vectors, error_bar).startswith(sentence)
+
+
+def test_a_wind_is_named_by_where_it_comes_from():
+    assert verdict(6.0, 1.2, Medium.AIR).startswith("The wind was 6.0 m/s (12 knots) from 270° (W)")
+
+
+def test_a_short_strong_spell_is_not_called_still_water():
+    assert "varied between 0.00 and 0.60" in verdict(np.where(STEPS < 20, 0.6, 0.0), 0.05)
+
+
+def test_the_vague_start_of_a_log_does_not_count():
+    vague = STEPS < 30
+    assert "was 0.50 m/s" in verdict(np.where(vague, 2.0, 0.5), np.where(vague, 3.0, 0.04))
+
+
+def test_no_estimate_gives_the_most_common_reason():
+    rejected = [Rejection(0, 1, code, f"{code} happened") for code in ("a", "b", "b", "c")]
+    assert no_estimate(rejected, Medium.AIR).sentence == "No estimate of the wind: b happened."
