@@ -74,8 +74,8 @@ def run(job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
         if job.report:
             from flow_estimator.report import write_report
 
-            job.report.check()
-            write_report(job.report.path, result, job.reference, job.report.inputs)
+            page = job.report
+            write_report(page.path, result, job.reference, page.inputs, overwrite=page.overwrite)
     except FlowEstimatorError as error:
         return Outcome(text, messages, str(error))
     return Outcome(text, messages)

@@ -10,6 +10,7 @@ from support.reports import result_of, with_drag
 
 from flow_estimator.base.notices import Notice
 from flow_estimator.cli.main import main
+from flow_estimator.errors import LogError
 from flow_estimator.report import write_report
 from flow_estimator.report.maneuvers import FEW, choose
 from flow_estimator.simulation import missions
@@ -169,3 +170,12 @@ def test_a_result_without_detail_still_gives_a_page(orbit, tmp_path):
     estimates = [dataclasses.replace(one, detail=None) for one in orbit.estimates]
     bare = dataclasses.replace(orbit, track=None, published=(), smoothed=(), estimates=estimates)
     assert "The flow was 0." in page_of(bare, tmp_path).text
+
+
+def test_the_function_replaces_a_users_file_only_on_request(orbit, tmp_path):
+    (tmp_path / "notes.html").write_text("mine")
+    with pytest.raises(LogError, match="exists already"):
+        write_report(tmp_path / "notes.html", orbit)
+    assert (tmp_path / "notes.html").read_text() == "mine"
+    write_report(tmp_path / "notes.html", orbit, overwrite=True)
+    assert "Flow report" in Parsed(tmp_path / "notes.html").text
