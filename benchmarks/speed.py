@@ -114,11 +114,16 @@ def replays(folder: Path) -> Iterator[Figure]:
         for sample, _ in missions.fly(vehicle, [missions.turn(150 * 360)], 10.0):
             writer.write("/odom", wire.ODOMETRY, sample.time, odometry_fields(sample))
     commands = [(*_COMMAND, "replay", bag) for bag in (short, long, loiter)]
+    commands.append((*_COMMAND, "replay", long, "--report", folder / "report.html"))
     commands.append((sys.executable, "-c", _READ_WITH_ROSBAGS, long))
     rounds = [[run(*command)[0] for command in commands] for _ in range(5)]
-    tenth, whole, busy, baseline = np.min(rounds, axis=0)
+    tenth, whole, busy, report, baseline = np.min(rounds, axis=0)
 
-    cases = (("the sea trial's 28 orbits", whole, 1.0), ("150 orbits on end", busy, 1.2))
+    cases = (
+        ("the sea trial's 28 orbits", whole, 1.0),
+        ("150 orbits on end", busy, 1.2),
+        ("the sea trial with --report", report, 2.5),
+    )
     for case, seconds, most in cases:
         ratio = seconds / baseline
         measured = f"{ratio:.2f} times: {seconds:.2f} s, against {baseline:.2f} s for rosbags alone"

@@ -28,8 +28,8 @@ def write_report(
 
     `result` should come from `replay(..., keep_detail=True)`; without that, the page has little
     to plot. Warnings about the reference are logged as well as shown.
-    Where the log holds its autopilot's own wind, that is drawn too. `path` may replace an empty file
-    or an earlier report, and any other file only with `overwrite`.
+    Where the log holds its autopilot's own wind, that is drawn too.
+    `path` may replace an empty file or an earlier report, and any other only with `overwrite`.
     """
     from flow_estimator import logs
     from flow_estimator.logs.reference.series import read_reference
