@@ -103,7 +103,7 @@ class TiltTracker:
         return not (self._was_rising or block.height > self._ground + _ABOVE_GROUND)
 
     def _may_have_landed(self, block: TiltBlock) -> bool:
-        """It takes a few seconds to be sure, and the legs' tilt must not pass for wind meanwhile."""
+        """It takes seconds to be sure, and meanwhile a slope must not pass for wind."""
         return _is_still(block) and block.height < self._ground + 0.5
 
 
