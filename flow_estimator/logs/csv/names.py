@@ -47,7 +47,8 @@ LENGTHS = _spellings({
 })  # fmt: skip
 NORTHS = {"t": "true", "true": "true", "m": "magnetic", "mag": "magnetic", "magnetic": "magnetic"}
 DATUMS = ("msl", "amsl", "asl", "wgs", "wgs84")  # only changes of height matter
-ANY_UNIT = {*TIMES, *SPEEDS, *ANGLES, *LENGTHS, *NORTHS, *DATUMS, "degt", "degm", "utc", "iso"}
+ANY_UNIT = {*TIMES, *SPEEDS, *ANGLES, *LENGTHS, *NORTHS, *DATUMS, "degt", "degm"}
+ANY_UNIT |= {"utc", "iso", "unix", "epoch"}
 
 
 @dataclass(frozen=True)

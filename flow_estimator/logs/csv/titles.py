@@ -56,7 +56,7 @@ def _parse(title: str) -> Title:
     text = _PER_SECOND.sub(r"\1/s", text)
     text = re.sub(r"([(\[])(.*)[)\]]\s*[(\[]", r"\1\2 ", text)
     bracketed = " ".join(BRACKETS.findall(text)).partition(" since ")[0]
-    words = re.findall(r"(?:k?m|cm|mm|ft|mi)/\w+|°|[^\W_]+", BRACKETS.sub(" ", text))
+    words = re.findall(r"(?:k?m|cm|mm|ft|mi|meters|metres)/\w+|°|[^\W_]+", BRACKETS.sub(" ", text))
     notes = re.findall(r"°|[^\s,;_*·.°]+", bracketed)
     if len(words) > 1 and words[0] in ("true", "mag", "magnetic", "utc"):
         rest = "".join(words[1:])

@@ -30,7 +30,8 @@ _REST = re.compile(
     r"\s*(?:(?P<half>[AP])\.?M\b\.?)?\s*(?P<zone>.*?)(?:(?<=\d) ?UTC)?(?:(?<!\S)(?P<year>\d{4}))?",
     re.IGNORECASE,
 )
-_DAY_AND_MONTH = re.compile(r"(?:[A-Za-z]+ )?(\d\d?) (\d\d?) \d+\b")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.IGNORECASE)
+_DAY_AND_MONTH = re.compile(r"(\d\d?) (\d\d?) \d+\b")
 # Two dates with no field in common show whether dateutil had to fill a field in.
 _DEFAULTS = (datetime(2000, 1, 1), datetime(2004, 3, 3))
 
@@ -136,7 +137,8 @@ def _split(text: str) -> re.Match[str] | None:
 
 @lru_cache(maxsize=256)
 def _words(date: str) -> str:
-    return " ".join(re.findall(r"[A-Za-z]+|\d+", date))
+    """The fields of a date, without punctuation and without the day of the week."""
+    return " ".join(re.findall(r"[A-Za-z]+|\d+", _WEEKDAY.sub("", date)))
 
 
 @lru_cache(maxsize=256)

@@ -33,7 +33,9 @@ def day_number(at):
     [
         ("time", lambda at: round(at.timestamp() * 1000)),
         ("timestamp_us", lambda at: round(at.timestamp() * 10**6)),
+        ("time_unix", datetime.timestamp),
         ("Time", day_number),
+        ("time", written("Tues %d %b %Y %H:%M:%S")),
         ("Time (serial)", day_number),
         ("Date Time (UTC+2)", written("%Y-%m-%dT%H:%M:%S+02:00", 2)),
         ("Date Time (UTC+2)", written("%Y-%m-%d %H:%M:%S", 2)),

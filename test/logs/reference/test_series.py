@@ -38,6 +38,7 @@ def table(header, cells, times=STAMPS):
         ("Time,u (cm s-1),v (cm s-1)", "30,-40"),
         ("time,East velocity (m/s),North velocity (m/s)", "0.3,-0.4"),
         ("time_utc,u cm s-1,v_cm_per_s", "30,-40"),
+        ("time,u meters/second,v meters/second", "0.3,-0.4"),
         ("time,East [mm/s],North [mm/s]", "300,-400"),
         ("time,flow_speed,flow_toward_deg", "0.5,143.13"),
         ("time,speed error (m/s),speed_m_s,direction (rad)", "9,0.5,2.4981"),
