@@ -33,14 +33,14 @@ def run(args: argparse.Namespace) -> int:
     with progress_bar(args.log.name) as progress:
         result = inspect(args.log, settings, progress, columns)
     least_turn = settings.maneuver.min_heading_change_deg
-    for line in (str(args.log), "", *_streams(result), "", *_findings(result, least_turn)):
+    for line in (str(args.log), "", *_inputs(result), "", *_findings(result, least_turn)):
         print(f"# {printable(line)}".rstrip())
     if result.best:
         print(parameter_file.dump(result.values), end="")
     return 0
 
 
-def _streams(result: Inspection) -> Iterator[str]:
+def _inputs(result: Inspection) -> Iterator[str]:
     rows = [("input", "type", "messages", "rate", "gaps", "longest interval")]
     rows += [
         (
@@ -51,7 +51,7 @@ def _streams(result: Inspection) -> Iterator[str]:
             f"{s.gaps}",
             f"{s.longest_interval:.2f} s",
         )
-        for s in result.streams
+        for s in result.inputs
     ]
     shown = [column for column in zip(*rows, strict=True) if any(column[1:])]
     widths = [max(map(len, column)) for column in shown]
@@ -61,7 +61,7 @@ def _streams(result: Inspection) -> Iterator[str]:
 
 def _findings(result: Inspection, least_turn: float) -> Iterator[str]:
     for verdict in result.verdicts:
-        yield f"{verdict.source.label}: {verdict.summary}"
+        yield f"{verdict.candidate.label}: {verdict.summary}"
         if verdict.values and verdict is not result.best:
             changes = [f"-p {name}:={value}" for name, value in verdict.values.items()]
             yield "    " + " ".join(changes)
@@ -70,10 +70,10 @@ def _findings(result: Inspection, least_turn: float) -> Iterator[str]:
         paragraphs += result.best.remarks
         if result.speed_sensors:
             paragraphs.append(_offer(*result.speed_sensors))
-        paragraphs.append(f"The parameters for {result.best.source.label}:")
+        paragraphs.append(f"The parameters for {result.best.candidate.label}:")
     elif cause := next((verdict.cause for verdict in result.verdicts if verdict.cause), ""):
         paragraphs.append(f"The log cannot tell: {cause} Record one full circle under way.")
-    elif any(verdict.source.turns.found for verdict in result.verdicts):
+    elif any(verdict.candidate.collector.turns for verdict in result.verdicts):
         paragraphs.append(
             "The log cannot tell: in its turns the velocity does not follow the heading. Record "
             "one full circle at a steady throttle."

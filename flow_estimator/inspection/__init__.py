@@ -12,18 +12,20 @@ from flow_estimator.base.notices import Notice, Notices
 from flow_estimator.errors import LogError, SettingsError
 from flow_estimator.inspection import bags, tables
 from flow_estimator.inspection.speed_sensors import follows_speed
-from flow_estimator.inspection.timing import Stream
+from flow_estimator.inspection.static_tf import checked_against_tf
+from flow_estimator.inspection.timing import InputSummary
 from flow_estimator.inspection.turns import STUCK_DEG
-from flow_estimator.inspection.verdict import Source, Verdict, judge
+from flow_estimator.inspection.verdict import Candidate, Verdict, judge
 from flow_estimator.logs import bag
 from flow_estimator.logs.bag.recording import opened
 from flow_estimator.logs.bag.storage import Progress
+from flow_estimator.sensors import transforms
 from flow_estimator.settings import DECLARATIONS, Settings, Value
 
 __all__ = ["Inspection", "inspect"]
 
 _MAX_SPEED_SENSORS = 12  # each costs a pass over the log
-_ON_TRIAL = (
+_TO_BE_FOUND = (
     "velocity.frame",
     "velocity.mounting_yaw_deg",
     "heading.convention",
@@ -35,7 +37,7 @@ _ON_TRIAL = (
 
 @dataclass(frozen=True)
 class Inspection:
-    streams: Sequence[Stream]
+    inputs: Sequence[InputSummary]
     verdicts: Sequence[Verdict]
     best: Verdict | None  # None where the log cannot tell
     values: Mapping[str, Value]  # the parameter file: the best verdict's, and the user's own
@@ -47,37 +49,42 @@ def inspect(
     path: Path, settings: Settings, progress: Progress, columns: Mapping[str, str]
 ) -> Inspection:
     """Topics that `settings` name narrow the search. Raises `LogError`."""
-    settings = settings.updated({name: DECLARATIONS[name].default for name in _ON_TRIAL})
+    settings = settings.updated({name: DECLARATIONS[name].default for name in _TO_BE_FOUND})
     given = {k: v for k, v in settings.as_dict().items() if v != DECLARATIONS[k].default}
     # A mirrored heading would take the declination the wrong way.
     settings = settings.updated({"heading.declination_deg": 0.0})
     notices = Notices()
-    candidates: Sequence[str]
+    sensor_names: Sequence[str]
+    has_tf = False
     if _is_bag(path):
         with opened(path) as recording:
-            streams, sources = bags.examine(recording, settings, notices, progress)
-            candidates = bags.speed_sensors(recording)
+            inputs, candidates = bags.examine(recording, settings, notices, progress)
+            sensor_names = bags.speed_sensors(recording)
+            has_tf = any(topic.msgtype == transforms.MSGTYPE for topic in recording.topics)
     else:
-        streams, sources = tables.examine(path, settings, notices, progress, columns)
-        candidates = logs.speed_sensors(path, settings, columns)
+        inputs, candidates = tables.examine(path, settings, notices, progress, columns)
+        sensor_names = logs.speed_sensors(path, settings, columns)
 
     offset = settings.heading.time_offset
-    verdicts = _judge_all([replace(source, time_offset=offset) for source in sources])
+    verdicts = _judge_all([replace(candidate, time_offset=offset) for candidate in candidates])
     best = next((verdict for verdict in verdicts if verdict.values is not None), None)
-    warnings = notices.warnings + (best or verdicts[0]).source.turns.notices.warnings
+    warnings = notices.warnings + (best or verdicts[0]).candidate.collector.notices.warnings
     given.pop("heading.topic", None)  # the verdict has it in full, or needs none
+    if best and best.interpretation and has_tf:
+        index, best = verdicts.index(best), checked_against_tf(path, best, given)
+        verdicts[index] = best
     values = {**given, **best.values} if best and best.values else {}
     sensors: Sequence[str] = ()
-    if best and best.reading and not logs.uses_speed_sensor(path, settings, columns):
-        sensors = _speed_sensors(path, Settings().updated(values), columns, candidates)
-    return Inspection(streams, verdicts, best, values, warnings, sensors)
+    if best and best.interpretation and not logs.uses_speed_sensor(path, settings, columns):
+        sensors = _speed_sensors(path, Settings().updated(values), columns, sensor_names)
+    return Inspection(inputs, verdicts, best, values, warnings, sensors)
 
 
 def _speed_sensors(
-    path: Path, settings: Settings, columns: Mapping[str, str], candidates: Sequence[str]
+    path: Path, settings: Settings, columns: Mapping[str, str], sensor_names: Sequence[str]
 ) -> list[str]:
     found = []
-    for name in candidates[:_MAX_SPEED_SENSORS]:
+    for name in sensor_names[:_MAX_SPEED_SENSORS]:
         with contextlib.suppress(LogError, SettingsError):
             trial = settings.updated({"relative_speed.topic": name})
             if follows_speed(name, logs.read(path, trial, Notices(), None, columns), trial):
@@ -92,23 +99,28 @@ def _is_bag(path: Path) -> bool:
         return False  # the other readers say why it cannot be read
 
 
-def _judge_all(sources: Sequence[Source]) -> list[Verdict]:
+def _judge_all(candidates: Sequence[Candidate]) -> list[Verdict]:
     """Doing without a heading is offered only where there is none, or a stuck one."""
-    course_turns = any(source.turns.found for source in sources if not source.readings)
-    if any(source.readings and source.turns.widest_deg > STUCK_DEG for source in sources):
-        sources = [source for source in sources if source.readings]
-    by_fixes = {
-        _heading_topic(source): verdict
-        for source in sources
-        if source.knows_north and (verdict := judge(source)).reading
+    course_turns = any(
+        candidate.collector.turns for candidate in candidates if not candidate.interpretations
+    )
+    if any(
+        candidate.interpretations and candidate.collector.widest_deg > STUCK_DEG
+        for candidate in candidates
+    ):
+        candidates = [candidate for candidate in candidates if candidate.interpretations]
+    with_gnss = {
+        _heading_topic(candidate): verdict
+        for candidate in candidates
+        if candidate.knows_north and (verdict := judge(candidate)).interpretation
     }
     return [
-        Verdict(source, "the heading is stuck, while the course turns; check its sensor")
-        if course_turns and source.readings and source.turns.is_stuck
-        else judge(source, by_fixes.get(_heading_topic(source)))
-        for source in sources
+        Verdict(candidate, "the heading is stuck, while the course turns; check its sensor")
+        if course_turns and candidate.interpretations and candidate.collector.is_stuck
+        else judge(candidate, with_gnss.get(_heading_topic(candidate)))
+        for candidate in candidates
     ]
 
 
-def _heading_topic(source: Source) -> Value | None:
-    return source.values.get("heading.topic", source.values.get("velocity.topic"))
+def _heading_topic(candidate: Candidate) -> Value | None:
+    return candidate.values.get("heading.topic", candidate.values.get("velocity.topic"))

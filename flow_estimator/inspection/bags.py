@@ -1,4 +1,4 @@
-"""The sources of a bag: each velocity topic with each heading topic."""
+"""The candidates of a bag: each velocity topic with each heading topic."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
-from flow_estimator.inspection.readings import Reading
-from flow_estimator.inspection.speed_sensors import NAMED_SO
-from flow_estimator.inspection.timing import Stream, Timing
-from flow_estimator.inspection.turns import Turns
-from flow_estimator.inspection.verdict import Source, rounded_angle
+from flow_estimator.inspection.interpretations import Interpretation
+from flow_estimator.inspection.speed_sensors import SPEED_LIKE_NAME
+from flow_estimator.inspection.timing import InputSummary, Timing
+from flow_estimator.inspection.turns import TurnCollector
+from flow_estimator.inspection.verdict import Candidate, rounded_angle
 from flow_estimator.logs.bag import choice
 from flow_estimator.logs.bag.recording import Recording
 from flow_estimator.logs.bag.storage import Progress, Topic
@@ -20,7 +20,7 @@ from flow_estimator.sensors import Decoder, wire
 from flow_estimator.sensors.frames import angles_of
 from flow_estimator.settings import Settings, Value
 
-_MAX_SOURCES = 24
+_MAX_CANDIDATES = 24
 _PERIOD = 0.18  # s; five messages a second are plenty, even at 60°/s
 _ON_ITS_SIDE = 0.5  # cosine of a mean tilt that no banking explains
 _NED = re.compile(rb"(?i)(?<![a-z])(ned|frd)(?![a-z])")
@@ -36,7 +36,7 @@ _TWIST = (
 )
 
 
-class _Survey:
+class _TopicSurvey:
     """What one pass shows of a topic."""
 
     def __init__(self, topic: Topic) -> None:
@@ -62,13 +62,13 @@ class _Survey:
             self._up[1] += math.cos(pitch) * math.sin(roll)
             self._up[2] += math.cos(pitch) * math.cos(roll)
 
-    def as_velocity(self) -> dict[str, Value]:
+    def velocity_parameters(self) -> dict[str, Value]:
         values: dict[str, Value] = {"velocity.topic": self.topic.name}
         if self.topic.msgtype == wire.ODOMETRY and not self.has_twist:
             values["velocity.from_position"] = True
         return values
 
-    def as_heading(self) -> dict[str, Value]:
+    def heading_parameters(self) -> dict[str, Value]:
         values: dict[str, Value] = {"heading.topic": self.topic.name}
         x, y, z = self._up
         if self.kind.heading == "number":
@@ -83,36 +83,38 @@ class _Survey:
 
 def examine(
     bag: Recording, settings: Settings, notices: Notices, progress: Progress
-) -> tuple[list[Stream], list[Source]]:
-    """The usable topics, and the sources in order of preference, with their turns gathered."""
+) -> tuple[list[InputSummary], list[Candidate]]:
+    """The usable topics, and the candidates in order of preference, with their turns gathered."""
     velocities, headings = choice.shortlist(bag, settings)
     topics = choice.usable(bag, list(wire.TYPES))
-    surveys = [_Survey(topic) for topic in topics]
+    surveys = [_TopicSurvey(topic) for topic in topics]
     for received, index, raw in bag.messages(topics, lambda fraction: progress(fraction / 2)):
         surveys[index].add(raw, received)
     by_topic = dict(zip(topics, surveys, strict=True))
 
     pairs = _pairs(velocities, headings, needs_heading=bool(settings.heading.topic))
-    if len(pairs) > _MAX_SOURCES:
+    if len(pairs) > _MAX_CANDIDATES:
         notices.warn(
             "too_many_topics",
-            f"Only {_MAX_SOURCES} of {len(pairs)} pairs of topics were tried. Narrow them with "
+            f"Only {_MAX_CANDIDATES} of {len(pairs)} pairs of topics were tried. Narrow them with "
             "-p velocity.topic:=NAME or -p heading.topic:=NAME.",
         )
     if not pairs:
         raise LogError("has a DVL's velocity, but no heading to turn it by")
-    pairs = pairs[:_MAX_SOURCES]
-    sources = [_source(by_topic[v], by_topic[h] if h else None, settings) for v, h in pairs]
-    _gather(bag, pairs, sources, settings, lambda fraction: progress((1 + fraction) / 2))
+    pairs = pairs[:_MAX_CANDIDATES]
+    candidates = [_candidate(by_topic[v], by_topic[h] if h else None, settings) for v, h in pairs]
+    _gather(bag, pairs, candidates, settings, lambda fraction: progress((1 + fraction) / 2))
     if bag.damage:
         notices.warn("damaged_bag", f"The bag is not whole: {bag.damage}.")
-    return [each.timing.stream(each.topic.name, each.topic.msgtype) for each in surveys], sources
+    return [
+        each.timing.summary(each.topic.name, each.topic.msgtype) for each in surveys
+    ], candidates
 
 
 def speed_sensors(bag: Recording) -> list[str]:
     """The topics of a type that could be one, those that are named like one first."""
     names = [topic.name for topic in choice.usable(bag, wire.SPEED_TYPES)]
-    return sorted(names, key=lambda name: not NAMED_SO.search(name))
+    return sorted(names, key=lambda name: not SPEED_LIKE_NAME.search(name))
 
 
 def _pairs(
@@ -129,43 +131,47 @@ def _pairs(
     return [*own, *mixed, *alone]
 
 
-def _source(velocity: _Survey, heading: _Survey | None, settings: Settings) -> Source:
+def _candidate(
+    velocity: _TopicSurvey, heading: _TopicSurvey | None, settings: Settings
+) -> Candidate:
     name, kind = velocity.topic.name, velocity.kind
-    values = velocity.as_velocity()
+    values = velocity.velocity_parameters()
     if heading is None:
         if kind.frame != "fixed":
             values["velocity.frame"] = "ned" if velocity.says_ned else "enu"
-        return Source(f"{name} with no heading", values, Turns(settings, by_course=True), ())
+        return Candidate(
+            f"{name} with no heading", values, TurnCollector(settings, by_course=True), ()
+        )
     own = heading is velocity
     if not own:
-        values.update(heading.as_heading())
+        values.update(heading.heading_parameters())
     is_float = heading.kind.heading == "number"
     order = _ODOMETRY if kind.frame == "body" else _TWIST
-    readings = [Reading(*each) for each in order]
+    interpretations = [Interpretation(*each) for each in order]
     knows_north = kind.frame == "fixed" or kind.position == "geodetic"
     if heading.kind.frame == "fixed":
-        readings = [each for each in readings if not each.clockwise]
+        interpretations = [each for each in interpretations if not each.clockwise]
     if knows_north or kind.frame == "frd":
         frame = "enu" if knows_north else "frd"
-        readings = [each for each in readings if each.frame == frame]
+        interpretations = [each for each in interpretations if each.frame == frame]
     elif kind.velocity == "position" or "velocity.from_position" in values:
-        readings = [each for each in readings if not each.in_body]
+        interpretations = [each for each in interpretations if not each.in_body]
     elif own:
-        readings.append(Reading("child", True))
+        interpretations.append(Interpretation("child", True))
     # Names and units settle what the turns cannot.
     if heading.says_ned or heading.in_degrees:
-        readings.sort(key=lambda each: not each.clockwise)
+        interpretations.sort(key=lambda each: not each.clockwise)
     if velocity.says_ned:
-        readings.sort(key=lambda each: each.frame not in ("ned", "frd"))
+        interpretations.sort(key=lambda each: each.frame not in ("ned", "frd"))
     label = f"{name} with {'its own orientation' if own else heading.topic.name}"
-    return Source(
+    return Candidate(
         label,
         values,
-        Turns(settings),
-        readings,
+        TurnCollector(settings),
+        interpretations,
         read_clockwise=is_float,
         own_heading=own,
-        track_ned=velocity.says_ned,
+        positions_are_ned=velocity.says_ned,
         knows_north=knows_north,
     )
 
@@ -173,20 +179,22 @@ def _source(velocity: _Survey, heading: _Survey | None, settings: Settings) -> S
 def _gather(
     bag: Recording,
     pairs: Sequence[tuple[Topic, Topic | None]],
-    sources: Sequence[Source],
+    candidates: Sequence[Candidate],
     settings: Settings,
     progress: Progress,
 ) -> None:
-    """Feed every source in one pass, with the velocity's x and y left as they are."""
+    """Feed every candidate in one pass, with the velocity's x and y left as they are."""
     topics = list(dict.fromkeys(topic for pair in pairs for topic in pair if topic))
-    listeners: list[list[tuple[Turns, Decoder, bool]]] = [[] for _ in topics]
-    for (velocity, heading), source in zip(pairs, sources, strict=True):
-        as_sent = {"heading.topic": "", **source.values, "velocity.frame": "enu"}
+    listeners: list[list[tuple[TurnCollector, Decoder, bool]]] = [[] for _ in topics]
+    for (velocity, heading), candidate in zip(pairs, candidates, strict=True):
+        as_sent = {"heading.topic": "", **candidate.values, "velocity.frame": "enu"}
         as_sent["relative_speed.topic"] = ""
-        decoder = Decoder(settings.updated({**as_sent, "method": "circle"}), source.turns.notices)
-        listeners[topics.index(velocity)].append((source.turns, decoder, True))
+        decoder = Decoder(
+            settings.updated({**as_sent, "method": "circle"}), candidate.collector.notices
+        )
+        listeners[topics.index(velocity)].append((candidate.collector, decoder, True))
         if heading and heading != velocity:
-            listeners[topics.index(heading)].append((source.turns, decoder, False))
+            listeners[topics.index(heading)].append((candidate.collector, decoder, False))
     last = [-math.inf] * len(topics)
     for received, index, raw in bag.messages(topics, progress):
         msgtype = topics[index].msgtype
@@ -195,9 +203,9 @@ def _gather(
         if abs(time - last[index]) < _PERIOD:
             continue
         last[index] = time
-        for turns, decoder, is_velocity in listeners[index]:
-            if not turns.has_enough:
+        for collector, decoder, is_velocity in listeners[index]:
+            if not collector.has_enough:
                 decode = decoder.velocity if is_velocity else decoder.heading
-                turns.add(decode(msgtype, raw, received))
-    for source in sources:
-        source.turns.close()
+                collector.add(decode(msgtype, raw, received))
+    for candidate in candidates:
+        candidate.collector.close()

@@ -12,8 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flow_estimator.fitting.types import Complexes, Floats
-from flow_estimator.inspection.series import Series
+from flow_estimator.fitting.method import ALL, MIN_SPREAD, heading_spread
+from flow_estimator.fitting.xypsi import RotatedXYPsi
+from flow_estimator.inspection.turns import yaw_at
+from flow_estimator.samples.arrays import Samples
 
 _LAGS = np.arange(-50, 51) / 10  # s
 _LEAST_LAG = 0.3  # s
@@ -26,12 +28,12 @@ _ANTENNA_AHEAD = 1.0  # m of the point that a hull turns about, which makes its 
 @dataclass(frozen=True)
 class Lag:
     seconds: float  # by which the velocity trails the heading
-    is_in_the_stamps: bool  # and not possibly the vehicle's own
+    is_timing_error: bool  # and not possibly the vehicle's own
 
 
-def lag_of(series: Sequence[Series]) -> Lag | None:
-    """For series in east and north. None where they are in step, or the turns do not show it."""
-    fits = [_fit(series, lag) for lag in _LAGS]
+def lag_of(turns: Sequence[Samples]) -> Lag | None:
+    """For turns in east and north. None where they are in step, or the turns do not show it."""
+    fits = [_fit(turns, lag) for lag in _LAGS]
     best = min(range(len(fits)), key=lambda index: fits[index][0])
     (residual, speed), seconds = fits[best], float(_LAGS[best])
     in_step = fits[len(fits) // 2][0]
@@ -40,16 +42,20 @@ def lag_of(series: Sequence[Series]) -> Lag | None:
     return Lag(seconds, speed > _FLYING_SPEED or -seconds * speed > _ANTENNA_AHEAD)
 
 
-def _fit(series: Sequence[Series], lag: float) -> tuple[float, float]:
-    """The residual across the nose, and the speed: z(t) = c·e(t - lag) + W, with a W for each."""
-    noses = [np.exp(1j * each.yaw_at(each.time - lag)) for each in series]
-    nose, velocity = _centred(noses), _centred([each.velocity for each in series])
-    through = np.vdot(nose, velocity) / max(float(np.vdot(nose, nose).real), 1e-9)
-    # A change of speed leaves its residual along the nose, and a lag across it.
-    ahead = np.concatenate(noses) * np.exp(1j * np.angle(through))
-    across: Floats = np.sort(((velocity - through * nose) / ahead).imag ** 2)
+def _fit(turns: Sequence[Samples], lag: float) -> tuple[float, float]:
+    """The residual across the nose, and the speed, for z(t) = c·e(t - lag) + W.
+
+    Each turn has its own W. They share one c, or each would take up the lag as a sideslip.
+    """
+    models = [RotatedXYPsi(t.velocity, np.exp(1j * yaw_at(t, t.time - lag))) for t in turns]
+    models = [model for model in models if heading_spread(model.e) >= MIN_SPREAD]
+    if not models:
+        return np.inf, 0.0
+    weights = [model.size * heading_spread(model.e) for model in models]
+    through = np.average([model.refit(ALL)[0] for model in models], weights=weights)
+    misses = [model.z - through * model.e for model in models]
+    residual = np.concatenate([miss - miss.mean() for miss in misses])
+    # A change of speed leaves its residual along the nose, and a lag leaves it across.
+    ahead = np.concatenate([model.e for model in models]) * np.exp(1j * np.angle(through))
+    across = np.sort((residual / ahead).imag ** 2)
     return float(np.sqrt(across[: round(_KEPT * len(across))].mean())), float(abs(through))
-
-
-def _centred(parts: Sequence[Complexes]) -> Complexes:
-    return np.concatenate([part - part.mean() for part in parts])

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
-from flow_estimator.inspection.readings import fit_turn
-from flow_estimator.inspection.turns import Turn, Turns
+from flow_estimator.inspection.interpretations import fit_turn
+from flow_estimator.inspection.turns import LoggedTurn, TurnCollector
 from flow_estimator.samples.measurements import Measurement
 from flow_estimator.settings import Settings
 
@@ -18,22 +18,17 @@ _MAX_SCATTER = 0.2  # of the ratio of reading to speed
 _LEAST_CORRELATION = 0.8
 _LEAST_COVER = 0.5  # of the samples
 # At a steady throttle a battery's voltage is as steady as the speed, so the name has to tell.
-NAMED_SO = re.compile(
+SPEED_LIKE_NAME = re.compile(
     r"(?i)speed|spd|rpm|pitot|paddle|water|dvl|vhw|vbw|(?<![a-z])([ict]as|stw|bsp)"
 )
 
 
 def follows_speed(name: str, measurements: Iterable[Measurement], settings: Settings) -> bool:
     """`measurements` are the log's, read rightly and with `name` as the speed sensor."""
-    turns = Turns(settings)
-    for measurement in measurements:
-        turns.add([measurement])
-        if turns.has_enough:
-            break
-    turns.close()
-    if not turns.found:
+    turns = TurnCollector(settings).read(measurements)
+    if not turns:
         return False
-    reading, through, ground = _speeds(turns.found)
+    reading, through, ground = _speeds(turns)
     under_way = (through > _UNDER_WAY * np.percentile(through, 80)) & (ground > 0)
     known = under_way & np.isfinite(reading)
     if known.sum() <= _LEAST_COVER * under_way.sum() or np.ptp(reading[known]) == 0:
@@ -44,16 +39,16 @@ def follows_speed(name: str, measurements: Iterable[Measurement], settings: Sett
     if not scatter < min(_MAX_SCATTER, _scatter(reading / ground)):
         return False
     follows_changes = np.ptp(through) and np.corrcoef(reading, through)[0, 1] > _LEAST_CORRELATION
-    return bool(follows_changes or NAMED_SO.search(name))
+    return bool(follows_changes or SPEED_LIKE_NAME.search(name))
 
 
-def _speeds(turns: Sequence[Turn]) -> tuple[Floats, Floats, Floats]:
+def _speeds(turns: Sequence[LoggedTurn]) -> tuple[Floats, Floats, Floats]:
     """The readings, and the speeds through the flow and over the ground."""
-    through = [turn.series.velocity - fit_turn(turn.velocity, turn.nose)[2] for turn in turns]
+    through = [turn.samples.velocity - fit_turn(turn.velocity, turn.nose)[2] for turn in turns]
     return (
-        np.concatenate([turn.series.reading for turn in turns]),
+        np.concatenate([turn.samples.relative_speed for turn in turns]),
         np.abs(np.concatenate(through)),
-        np.abs(np.concatenate([turn.series.velocity for turn in turns])),
+        np.abs(np.concatenate([turn.samples.velocity for turn in turns])),
     )
 
 

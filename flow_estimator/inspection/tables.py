@@ -1,4 +1,4 @@
-"""The sources of a CSV or NMEA log: its velocity with its heading, and without."""
+"""The candidates of a CSV or NMEA log: its velocity with its heading, and without."""
 
 from __future__ import annotations
 
@@ -9,10 +9,10 @@ from pathlib import Path
 from flow_estimator import logs
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
-from flow_estimator.inspection.readings import Reading
-from flow_estimator.inspection.timing import Stream, Timing
-from flow_estimator.inspection.turns import Turns
-from flow_estimator.inspection.verdict import Source
+from flow_estimator.inspection.interpretations import Interpretation
+from flow_estimator.inspection.timing import InputSummary, Timing
+from flow_estimator.inspection.turns import TurnCollector
+from flow_estimator.inspection.verdict import Candidate
 from flow_estimator.logs.bag.storage import Progress
 from flow_estimator.samples.measurements import Attitude, Sample, Velocity
 from flow_estimator.settings import Settings
@@ -20,7 +20,7 @@ from flow_estimator.settings import Settings
 
 def examine(
     path: Path, settings: Settings, notices: Notices, progress: Progress, columns: Mapping[str, str]
-) -> tuple[list[Stream], list[Source]]:
+) -> tuple[list[InputSummary], list[Candidate]]:
     def takes(name: str, value: str) -> bool:
         """The format may fix a frame or a convention, and its reader then refuses others."""
         try:
@@ -31,27 +31,32 @@ def examine(
 
     settings = settings.updated({"heading.convention": "compass", "method": "circle"})
     velocities, headings = Timing(), Timing()
-    by_heading, by_course = Turns(settings), Turns(settings, by_course=True)
+    by_heading, by_course = TurnCollector(settings), TurnCollector(settings, by_course=True)
     for measurement in logs.read(path, settings, notices, progress, columns):
         if isinstance(measurement, Sample | Velocity):
             velocities.add(measurement.time)
         if isinstance(measurement, Sample | Attitude) and not math.isnan(measurement.yaw):
             headings.add(measurement.time)
-        for turns in (by_heading, by_course):
-            if not turns.has_enough:
-                turns.add([measurement])
+        for collector in (by_heading, by_course):
+            if not collector.has_enough:
+                collector.add([measurement])
     by_heading.close()
     by_course.close()
 
-    streams = [velocities.stream("velocity", "")]
-    sources = [Source("the velocity with no heading", {}, by_course, ())]
+    inputs = [velocities.summary("velocity", "")]
+    candidates = [Candidate("the velocity with no heading", {}, by_course, ())]
     if headings.messages:
         frames = ["enu", *(f for f in ("flu", "frd", "ned") if takes("velocity.frame", f))]
         senses = [True, False] if takes("heading.convention", "enu") else [True]
-        readings = [Reading(frame, clockwise) for frame in frames for clockwise in senses]
+        interpretations = [
+            Interpretation(frame, clockwise) for frame in frames for clockwise in senses
+        ]
         label = "the velocity with the heading"
-        streams.append(headings.stream("heading", ""))
-        sources.insert(
-            0, Source(label, {}, by_heading, readings, read_clockwise=True, knows_north=True)
+        inputs.append(headings.summary("heading", ""))
+        candidates.insert(
+            0,
+            Candidate(
+                label, {}, by_heading, interpretations, read_clockwise=True, knows_north=True
+            ),
         )
-    return streams, sources
+    return inputs, candidates

@@ -11,7 +11,7 @@ _GAP = 4.5  # usual intervals
 
 
 @dataclass(frozen=True)
-class Stream:
+class InputSummary:
     """A topic of a bag, or the velocity or heading of another log."""
 
     name: str
@@ -39,7 +39,7 @@ class Timing:
             self._sums[key] += interval
             self._longest = max(self._longest, interval)
 
-    def stream(self, name: str, kind: str) -> Stream:
+    def summary(self, name: str, kind: str) -> InputSummary:
         count, seconds, usual = 0, 0.0, 0
         total = self._counts.total()
         for key in sorted(self._counts):
@@ -51,4 +51,4 @@ class Timing:
             count += self._counts[key]
             seconds += self._sums[key]
         rate = count / seconds if count else 0.0
-        return Stream(name, kind, self.messages, rate, total - count, self._longest)
+        return InputSummary(name, kind, self.messages, rate, total - count, self._longest)

@@ -1,8 +1,8 @@
 """Gathers a log's turns without trusting its frames.
 
-The pipeline's detector judges stops and going astern by the frames, which are what is in
-question here. A range of headings is the same whether or not they are mirrored or turned. The fit
-that follows needs no continuity, so a turn goes on across a gap or a stop.
+The pipeline's detector needs the right frames, and here the frames are in question. So a turn is
+only a wide range of headings, which stays the same if the headings are mirrored or offset. The fit
+needs no continuity, so a turn may go on across a gap or a stop.
 """
 
 from __future__ import annotations
@@ -15,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.fitting.types import Complexes
-from flow_estimator.inspection.series import Series
+from flow_estimator.fitting.types import Complexes, Floats
+from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Measurement, Sample
 from flow_estimator.samples.pairing import Pairer
 from flow_estimator.sensors.differencing import Differencer
@@ -26,30 +26,52 @@ STUCK_DEG = 6
 _ENOUGH = 24  # turns
 _BIN_DEG = 3  # one sample is kept for each, so that straight legs do not outweigh the turn
 _MIN_SAMPLES = 6
-_LEG = 30.0  # s on each side of a turn that its series holds
-_SERIES_PERIOD = 0.18  # s
-_MAX_SERIES = 8000  # samples
+_LEG = 30.0  # s on each side of a turn that are kept with it
+_SAMPLE_PERIOD = 0.18  # s
+_MAX_SAMPLES = 8000
+
+_RATE_SPAN_DEG = 10.0  # of a turn, over which its yaw rate is taken
+_STRAIGHT = 0.25  # of a turn's yaw rate; a slower one is a straight leg
+_STILL = 0.4  # of the speed in the turn; a slower vessel is lying still
+_LEAST_STRAIGHT_SAMPLES = 5
 
 
 @dataclass(frozen=True)
-class Turn:
+class LoggedTurn:
+    """The arrays hold one sample for every few degrees of heading."""
+
     velocity: Complexes  # x + iy as they were read
     nose: Complexes  # exp(i·yaw)
-    track: Complexes  # the velocity that the positions give; NaN where there are none
-    series: Series
+    differenced: Complexes  # the velocity that the positions give; NaN where there are none
+    samples: Samples  # of the turn and of the legs on each side, in order of time
 
-    def with_legs(self, lag: float = 0.0) -> Turn:
-        """Its whole series, in which each second counts alike, with the heading delayed."""
-        series = self.series
-        nose = np.exp(1j * series.yaw_at(series.time - lag))
-        return Turn(series.velocity, nose, np.full_like(nose, np.nan), series)
+    def with_legs(self, lag: float = 0.0) -> LoggedTurn:
+        """The turn with its legs, in which each second counts alike, and the heading delayed."""
+        samples = self.samples
+        nose = np.exp(1j * yaw_at(samples, samples.time - lag))
+        return LoggedTurn(samples.velocity, nose, np.full_like(nose, np.nan), samples)
+
+    @property
+    def moves_only_while_turning(self) -> bool:
+        """True of a vessel that swings at anchor, in every frame and convention."""
+        samples, time = self.samples, self.samples.time
+        span = _RATE_SPAN_DEG * np.ptp(time) / max(np.degrees(np.ptp(samples.yaw)), 1.0)
+        turned = np.abs(yaw_at(samples, time + span / 2) - yaw_at(samples, time - span / 2))
+        speed, straight = np.abs(samples.velocity), turned < _STRAIGHT * np.percentile(turned, 80)
+        if straight.sum() < _LEAST_STRAIGHT_SAMPLES:
+            return False
+        return bool(np.percentile(speed[straight], 80) < _STILL * np.median(speed[~straight]))
 
 
-class Turns:
-    """`by_course` follows the velocity's direction, for a source without a heading."""
+def yaw_at(samples: Samples, time: Floats) -> Floats:
+    return np.asarray(np.interp(time, samples.time, samples.yaw))
+
+
+class TurnCollector:
+    """`by_course` follows the velocity's direction, for a candidate without a heading."""
 
     def __init__(self, settings: Settings, by_course: bool = False) -> None:
-        self.found: list[Turn] = []
+        self.turns: list[LoggedTurn] = []
         self.notices = Notices()
         self.widest_deg = 0
         self._limits = settings.maneuver
@@ -57,15 +79,15 @@ class Turns:
         self._pairer = Pairer(self.notices, self._limits.max_gap)
         self._differencer = Differencer(1.0, self._limits.max_gap)
         self._bins: dict[int, tuple[float, complex, float, complex]] = {}
-        self._recent: deque[Sample] = deque(maxlen=_MAX_SERIES)
-        self._widened = -math.inf  # when the open turn last did
-        self._track = complex(math.nan)
+        self._recent: deque[Sample] = deque(maxlen=_MAX_SAMPLES)
+        self._widened = -math.inf  # when the open turn last reached a new heading
+        self._differenced = complex(math.nan)
         self._time = -math.inf
         self._yaw = 0.0  # unwrapped
 
     @property
     def has_enough(self) -> bool:
-        return len(self.found) >= _ENOUGH
+        return len(self.turns) >= _ENOUGH
 
     @property
     def is_stuck(self) -> bool:
@@ -80,12 +102,21 @@ class Turns:
     def close(self) -> None:
         """End the open turn."""
         if self._range_deg() >= self._limits.min_heading_change_deg and self._has_samples():
-            time, velocity, yaw, track = map(np.array, zip(*self._bins.values(), strict=True))
+            time, velocity, yaw, differenced = map(np.array, zip(*self._bins.values(), strict=True))
             start, end = time.min() - _LEG, self._widened + _LEG
             near = [sample for sample in self._recent if start <= sample.time <= end]
-            series = Series.of(near or self._recent)
-            self.found.append(Turn(velocity, np.exp(1j * yaw), track, series))
+            samples = Samples.of(np.array(near or self._recent))
+            self.turns.append(LoggedTurn(velocity, np.exp(1j * yaw), differenced, samples))
         self._bins.clear()
+
+    def read(self, measurements: Iterable[Measurement]) -> list[LoggedTurn]:
+        """The turns of a whole log, which is read only until there are enough."""
+        for measurement in measurements:
+            self.add([measurement])
+            if self.has_enough:
+                break
+        self.close()
+        return self.turns
 
     def _take(self, sample: Sample) -> None:
         time, velocity = sample.time, complex(sample.vel_east, sample.vel_north)
@@ -96,19 +127,19 @@ class Turns:
         if not 0 < step <= self._limits.max_duration:
             self.close()
             self._recent.clear()
-        if not 0 < step < _SERIES_PERIOD:
+        if not 0 < step < _SAMPLE_PERIOD:
             self._recent.append(sample._replace(yaw=yaw))
         if abs(velocity) <= self._limits.min_speed:
             return
         self._time = time
         if moved := self._differencer.add(time, sample.pos_east, sample.pos_north):
-            self._track = complex(moved.vel_east, moved.vel_north)
+            self._differenced = complex(moved.vel_east, moved.vel_north)
         self._yaw += math.remainder(yaw - self._yaw, math.tau)
         key = round(math.degrees(self._yaw) / _BIN_DEG)
         if key not in self._bins:
             self._forget(before=time - self._limits.max_duration)
             self._widened = time
-        self._bins[key] = time, velocity, yaw, self._track
+        self._bins[key] = time, velocity, yaw, self._differenced
         range_deg = self._range_deg()
         self.widest_deg = max(self.widest_deg, range_deg)
         if range_deg >= 360 and self._has_samples():

@@ -1,5 +1,6 @@
 import cmath
 import math
+import re
 
 import pytest
 from support import bags
@@ -113,3 +114,42 @@ def test_a_swing_at_anchor_is_not_blamed_on_the_mounting(tmp_path, capsys):
     output = inspected(table(tmp_path / "log", map(swinging, range(240))), capsys)
     assert "anchor" in output
     assert "mounting" not in output
+
+
+@pytest.mark.parametrize(("deviation", "named"), [(25.0, True), (2.0, False)])
+def test_a_compass_whose_error_depends_on_the_heading_is_named(tmp_path, capsys, deviation, named):
+    compass = Instruments(deviation_deg=deviation)
+    plane = fly(*turns(360, -360, leg=15), hull=Hull(18.0, 20.0), instruments=compass, flow=3 - 4j)
+    output = inspected(table(tmp_path / "log", plane), capsys)
+    found = re.search(r"The compass seems to be out by up to (\d+) degrees", output)
+    assert bool(found) == named
+    assert not found or int(found[1]) == pytest.approx(deviation, abs=4)
+
+
+def test_the_real_planes_bad_compass_is_named_and_a_sound_one_is_not(real_logs, capsys):
+    assert "The compass seems" in inspected(real_logs / "plane_bad_compass.csv", capsys)
+    assert "The compass seems" not in inspected(real_logs / "plane_circuits.csv", capsys)
+
+
+@pytest.mark.parametrize(
+    ("velocity", "mounted", "in_tf"),
+    [(bags.dvl, (90, 0, 180), (90, 0, 180)), (bags.twist, (0, 0, 0), (90, 0, 0))],
+    ids=["tf is right", "tf is wrong"],
+)
+def test_the_mounting_is_left_to_tf_only_if_the_turns_fit_it(
+    tmp_path, capsys, velocity, mounted, in_tf
+):
+    topics = {
+        "/tf_static": lambda s: (
+            s == ORBIT[0] and bags.static_transforms(("base_link", "imu", in_tf))
+        ),
+        "/velocity": velocity,
+        "/imu": lambda s: bags.imu(s, mounted),
+    }
+    bag, file = write_bag(tmp_path / "bag", topics), tmp_path / "found.yaml"
+    file.write_text(inspected(bag, capsys))
+    values = parameter_file.load(file)
+    assert not any("mounting" in name for name in values)
+    assert ("base_frame" in values) == (mounted != in_tf)
+    (estimate,) = replay(bag, Settings().updated(values)).estimates
+    assert error(estimate.flow) < 0.02

@@ -1,0 +1,154 @@
+"""Tries each way to read a velocity and a heading against the turns.
+
+With the right interpretation a turn obeys z = c·e + W. Here z is the ground velocity, e the unit
+vector along the nose, and W the flow. The size of c is the speed through the flow, and its angle is
+the sideslip plus any error of mounting. Two wrong interpretations fit just as well. One swaps c
+with W, and shows as a flow that is faster than the vehicle. The other mirrors the whole world, and
+no turn can expose it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flow_estimator.errors import FitError
+from flow_estimator.fitting.method import ALL
+from flow_estimator.fitting.types import Complexes
+from flow_estimator.fitting.xypsi import RotatedXYPsi
+from flow_estimator.inspection.turns import LoggedTurn
+from flow_estimator.samples.arrays import Samples
+
+_MAX_MISFIT = 0.5
+_KEPT = 0.8  # of a turn's samples; the worst are taken for spikes
+_MIN_COHERENCE = 0.9
+_ALIGNED_DEG = 20.0
+
+
+@dataclass(frozen=True)
+class Interpretation:
+    """One way to read a velocity and a heading."""
+
+    frame: str  # enu, ned, flu, frd or child
+    clockwise: bool  # whether the heading runs clockwise from north
+
+    @property
+    def in_body(self) -> bool:
+        return self.frame in ("flu", "frd")
+
+
+@dataclass(frozen=True)
+class Score:
+    """Medians over the turns."""
+
+    interpretation: Interpretation
+    misfit: float  # the residual, as a share of what the heading explains
+    speed: float
+    flow_speed: float
+    sideslip_deg: float  # from the nose to the velocity through the flow, counter-clockwise
+    position_offset_deg: float  # from the velocity to the positions' track; NaN if they differ
+
+    @property
+    def is_plausible(self) -> bool:
+        return self.misfit < _MAX_MISFIT and self.flow_speed < self.speed
+
+
+def interpreted(
+    turn: LoggedTurn, interpretation: Interpretation, read_clockwise: bool
+) -> tuple[Complexes, Complexes]:
+    """The velocity and the nose in east and north. `read_clockwise` is how `turn` was read."""
+    nose = turn.nose if interpretation.clockwise == read_clockwise else _mirrored(turn.nose)
+    velocity = {
+        "enu": turn.velocity,
+        "ned": _mirrored(turn.velocity),
+        "flu": turn.velocity * nose,
+        "frd": turn.velocity.conj() * nose,
+        "child": turn.velocity * turn.nose,
+    }[interpretation.frame]
+    return velocity, nose
+
+
+def score(
+    interpretation: Interpretation,
+    turns: Sequence[LoggedTurn],
+    read_clockwise: bool,
+    positions_are_ned: bool,
+) -> Score:
+    rows = []
+    for turn in turns:
+        velocity, nose = interpreted(turn, interpretation, read_clockwise)
+        differenced = _mirrored(turn.differenced) if positions_are_ned else turn.differenced
+        rows.append((*fit_turn(velocity, nose), _coherence(velocity, differenced)))
+    misfit, through, flow, coherence = np.array(rows).T
+    follows_positions = np.median(np.abs(coherence)) > _MIN_COHERENCE
+    # A wrong mounting shows in every turn, so one well-aligned turn rules it out.
+    aligned = (misfit.real < _MAX_MISFIT) & (np.abs(np.angle(through, deg=True)) < _ALIGNED_DEG)
+    return Score(
+        interpretation,
+        float(np.median(misfit.real)),
+        float(np.median(np.abs(through))),
+        float(np.median(np.abs(flow))),
+        _mean_angle_deg(through[aligned] if aligned.any() else through),
+        _mean_angle_deg(coherence) if follows_positions else np.nan,
+    )
+
+
+def in_world(samples: Samples, interpretation: Interpretation, read_clockwise: bool) -> Samples:
+    """In east, north and yaw, by an interpretation in the enu or the ned frame."""
+    return replace(
+        samples,
+        velocity=_mirrored(samples.velocity) if interpretation.frame == "ned" else samples.velocity,
+        yaw=samples.yaw if interpretation.clockwise == read_clockwise else np.pi / 2 - samples.yaw,
+    )
+
+
+def best_scores(scores: Sequence[Score]) -> list[Score]:
+    """The interpretations that the turns cannot tell from the best, in the order given."""
+    usual = scores[0]
+    good = [each for each in scores if each.misfit < _MAX_MISFIT]
+    tracked = [each for each in good if not np.isnan(each.position_offset_deg)]
+    good = tracked or [
+        each
+        for each in good
+        if each.is_plausible or (each is usual and abs(each.sideslip_deg) < _ALIGNED_DEG)
+    ]
+    least = min((each.misfit for each in good), default=0.0)
+    return [each for each in good if each.misfit <= 1.5 * least + 0.02]
+
+
+def _mirrored(values: Complexes) -> Complexes:
+    """Swap east with north."""
+    return 1j * values.conj()
+
+
+def fit_turn(velocity: Complexes, nose: Complexes) -> tuple[float, complex, complex]:
+    """The misfit, c and W, by trimmed least squares. The misfit is infinite if there is no fit."""
+    model, kept = RotatedXYPsi(velocity, nose), np.arange(len(nose))
+    result = np.inf, 0j, 0j
+    with contextlib.suppress(FitError):  # the samples that are left lie on one heading
+        for _ in range(3):
+            through, flow = model.refit(kept)
+            squares = model.squared_misses(through, flow, ALL)
+            kept = np.argsort(squares)[: round(_KEPT * len(nose))]
+            explained = max(abs(through) * np.std(nose[kept]), 1e-9)
+            result = float(np.sqrt(squares[kept].mean()) / explained), through, flow
+    return result
+
+
+def _coherence(velocity: Complexes, differenced: Complexes) -> complex:
+    """Of size 1 where `differenced` is `velocity` turned by a constant angle, and 0 if unknown."""
+    known = np.isfinite(differenced)
+    if known.sum() < len(differenced) / 2:
+        return 0j
+    velocity, differenced = velocity[known], differenced[known]
+    # Without their means, so that a fast flow cannot make any two interpretations look alike.
+    velocity, differenced = velocity - velocity.mean(), differenced - differenced.mean()
+    scale = float(np.linalg.norm(velocity) * np.linalg.norm(differenced))
+    return complex(np.vdot(velocity, differenced)) / max(scale, 1e-9)
+
+
+def _mean_angle_deg(values: Complexes) -> float:
+    return float(np.angle(np.exp(1j * np.angle(values)).sum(), deg=True))
