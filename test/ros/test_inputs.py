@@ -74,6 +74,16 @@ def test_a_misspelt_and_a_wrongly_typed_topic_are_named_with_candidates_until_me
         rig.status(lambda values: not any(key.startswith("warning.topic") for key in values))
 
 
+def test_with_no_odometry_yet_only_published_inputs_are_offered():
+    with Rig() as rig:
+        rig.connect("flow_estimator/initial_flow", "geometry_msgs/msg/TwistWithCovarianceStamped")
+        rig.listen("only_listened_to", ODOMETRY)
+        rig.publisher("gps_vel", TWIST)
+        missing = rig.warning("topic_missing", f"{rig.namespace}/gps_vel")
+        assert "flow_estimator/" not in missing
+        assert "only_listened_to" not in missing
+
+
 def test_a_slower_imu_gives_the_heading_and_is_missed_when_it_stops():
     with Rig({"heading.topic": "imu"}) as rig:
         odometry, imu = rig.connect(), rig.connect("imu", "sensor_msgs/msg/Imu")
