@@ -94,7 +94,8 @@ class Bank:
             ) / 2
             # An outlier gets just the variance that brings it to the gate.
             excess = np.maximum(squared / gate - variance, 0.0)
-            jumps = excess[:, None] * step.jumps[index]
+            shares = step.jumps[index]
+            jumps = excess[:, None] * (shares / max(shares @ row[:m] ** 2, 1.0))
             self._diagonals[:, :m] += jumps
             crosses[:, index:, :m] += jumps[:, None] * design[index:, :m]
             variance += excess

@@ -31,15 +31,12 @@ class Block:
     body: complex  # z·e*: surge + i·sway over the ground
     nose: complex  # e
     white: tuple[float, float]  # the variance that white noise leaves in the surge and the sway
+    yaw_rate: float  # rad/s
     yaw_rates: tuple[float, ...]  # rad/s in each equal part of the block
     climb: float  # m/s; 0 if unknown
     height: float  # m, behind its dead band; NaN if unknown
     reading: float  # of the speed sensor; NaN if there is none
     reading_changes: int  # how often that changed, which shows a sensor that is stuck
-
-    @property
-    def yaw_rate(self) -> float:
-        return sum(self.yaw_rates) / len(self.yaw_rates)
 
     def through(self, flow: complex) -> complex:
         """The velocity through this flow: forward + i·left."""
@@ -80,6 +77,7 @@ class Averager:
             body=mean_body,
             nose=complex(nose.sum()) / count,
             white=(white[0] / _SECOND_DIFFERENCE / count, white[1] / _SECOND_DIFFERENCE / count),
+            yaw_rate=float(yaws[-1] - yaws[0]) / duration,
             yaw_rates=tuple(((yaws[1:] - yaws[:-1]) * ((len(yaws) - 1) / duration)).tolist()),
             climb=_climb(samples, abs(mean_body)),
             height=self._height,

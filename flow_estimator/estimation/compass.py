@@ -1,35 +1,59 @@
-"""What a manoeuvre's fine detail shows of how the heading and the velocity are related."""
+"""How the heading and the ground velocity are related, beyond what the filter's state holds."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from flow_estimator.fitting.method import median
 from flow_estimator.samples.arrays import Samples
 
-_COPY = math.radians(0.15)  # no two instruments agree so well
 _SURE = 8  # log odds
+_SAMPLES, _MOST_LOOKS = 40, 50
 
 
-@dataclass(frozen=True)
-class Compass:
-    turns_velocity: int = 0  # log odds that the velocity was measured in the body frame
-    copies_course: bool = False
+class DriftAngle:
+    """Running means of the angle from the heading to the course over the ground."""
+
+    def __init__(self) -> None:
+        self.size = self._mean = self._square = self._duration = 0.0
+
+    def add(self, angle: float, duration: float) -> None:
+        self._duration += duration
+        share = duration / self._duration
+        self.size += share * (abs(angle) - self.size)
+        self._mean += share * (angle - self._mean)
+        self._square += share * (angle**2 - self._square)
+
+    @property
+    def spread(self) -> float:
+        return math.sqrt(max(self._square - self._mean**2, 0.0))
 
 
-def seen_in(samples: Samples, before: Compass) -> Compass:
-    crab = np.angle(samples.velocity * np.exp(-1j * samples.yaw))
-    odds = min(max(before.turns_velocity + _turns_velocity(samples), -_SURE), _SURE)
-    return Compass(round(odds), bool(np.abs(crab).mean() < _COPY))
+class CompassWatch:
+    """Gathers the log odds that the velocity was measured in the body frame."""
+
+    def __init__(self) -> None:
+        self._odds, self._looks = 0.0, 0
+        self._waiting: list[Samples] = []
+
+    @property
+    def turns_velocity(self) -> int:
+        return round(self._odds)
+
+    def add(self, samples: Samples) -> None:
+        if abs(self._odds) >= _SURE or self._looks >= _MOST_LOOKS:
+            return
+        self._waiting.append(samples)
+        if sum(map(len, self._waiting)) >= _SAMPLES:
+            odds = self._odds + _turns_velocity(Samples.joined(self._waiting))
+            self._odds, self._looks = min(max(odds, -_SURE), _SURE), self._looks + 1
+            self._waiting = []
 
 
 def _turns_velocity(samples: Samples) -> float:
     """Log odds that the compass does, for then the course has the heading's jitter."""
-    if len(samples) < 20:
-        return 0.0
     heading = np.diff(samples.yaw, 2)
     course = np.diff(np.angle(samples.velocity[1:] * samples.velocity[:-1].conj()))
     jitter = np.abs(heading) <= 3 * median(np.abs(heading))

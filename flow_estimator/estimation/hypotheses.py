@@ -8,13 +8,13 @@ linear, applying a prior afterwards gives what a filter that had started with it
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from flow_estimator.estimation.compass import Compass
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.fitting.types import Floats
@@ -29,10 +29,12 @@ GROUND_SPEED_HOLD, COURSE_AS_HEADING, BAD_COMPASS, UNEVEN_SPEED, WRONG_SENSOR = 
     "relative_speed_disagrees",
 )
 _GYRO, _UNSWUNG, _WILD = math.radians(0.2), math.radians(5), math.radians(20)
-_LEAST_HABIT, _SAIL_HABIT, _SAIL_CHANCE = 0.001, 0.1, 0.02
+_STRONG_FLOW, _LEAST_HABIT, _SAIL_HABIT = 0.8, 0.001, 0.2  # of the speed
 _WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE = 0.03, 0.15
-_LEAKS = (0.03, 0.2)  # of the flow: what a tight or a loose hold, or a filtered course, still shows
-_COPIED_COURSE_CHANCE = 0.5  # where heading and course agree to a fraction of a degree
+# Shares of the flow that a held ground speed, or a course given as the heading, still shows.
+_TIGHT_HOLD, _LOOSE_HOLD, _COURSE_LEAK = 0.04, 0.35, 0.12
+# A heading that is further from the course, on average, is ever less likely to be a copy of it.
+_CLOSE_TO_COURSE, _COPY_OF_COURSE = math.radians(3.0), math.radians(1.2)
 _CALIBRATED_CHANCE = 5.0
 _QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 # A 95% ellipse must hold any alternative with more than 5%. Its variance alone holds it from 14%.
@@ -45,7 +47,7 @@ class _Error:
 
     odds: float
     size: float | Floats = 0.0
-    per_roughness: float = 0.0
+    per_unsteadiness: float = 0.0
     leak: float = 0.0  # if not zero, the error cancels the flow, except for this share of it
     fault: str = ""
     mean: tuple[float, float] = (0.0, 0.0)
@@ -54,9 +56,19 @@ class _Error:
 class Hypotheses:
     """For a state that starts with the flow, the speed's error, the deviation, and the sensor's."""
 
-    def __init__(self, priors: Priors, settings: Settings, compass: Compass, sensor: bool) -> None:
-        flows = [_Error(priors.calm_chance, priors.calm_flow), _Error(1.0, priors.flow)]
-        groups = [flows, _speed_errors(priors, settings), _deviations(priors, settings, compass)]
+    def __init__(
+        self, priors: Priors, settings: Settings, body_frame_odds: int, sensor: bool
+    ) -> None:
+        flows = [
+            _Error(priors.calm_chance, priors.calm_flow),
+            _Error(1.0, priors.flow),
+            _Error(priors.strong_chance, _STRONG_FLOW),
+        ]
+        groups = [
+            flows,
+            _speed_errors(priors, settings),
+            _deviations(priors, settings, body_frame_odds),
+        ]
         if sensor:
             wrong = _Error(_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE, fault=WRONG_SENSOR)
             groups.append([_Error(1.0, priors.sensor_habit), wrong])
@@ -79,12 +91,18 @@ class Hypotheses:
             root[4:6, :2] = bool(deviation.leak) * _QUARTER_TURN @ root[:2, :2]
         self._covariances = roots @ roots.transpose(0, 2, 1)
         self._means = table("mean")
-        self._per_roughness, self._per_flow = table("per_roughness") ** 2, table("leak") ** 2
+        self._per_unsteadiness, self._per_flow = table("per_unsteadiness") ** 2, table("leak") ** 2
         self._log_odds = np.log(table("odds")).sum(axis=1) / 2
         self._faults = np.array([[any(e.fault == f for e in row) for row in rows] for f in FAULTS])
 
-    def applied(self, vague: Gaussian, roughness: float) -> tuple[Gaussian, dict[str, float]]:
-        """The posterior of a state that had no prior on the vectors, and each fault's chance."""
+    def applied(
+        self, vague: Gaussian, unsteadiness: float, crab: float
+    ) -> tuple[Gaussian, dict[str, float]]:
+        """The posterior of a state that had no prior on the vectors, and each fault's chance.
+
+        A speed that is seen to vary by `unsteadiness` may as well do so with the heading.
+        `crab` is the mean angle between the heading and the course.
+        """
         size = self.size
         cross, mean = vague.covariance[:, :size], vague.mean[:size]
         # Where one measurement is blind the other shows the flow, so the larger of the two is it.
@@ -92,12 +110,14 @@ class Hypotheses:
         flow = min(max(by_speed @ by_speed, by_angle @ by_angle), 1.0)
         totals = self._covariances + cross[:size]
         totals.reshape(len(totals), -1)[:, :: size + 1] += (
-            roughness**2 * self._per_roughness + flow * self._per_flow
+            unsteadiness**2 * self._per_unsteadiness + flow * self._per_flow
         )
         inverses, misses = np.linalg.inv(totals), self._means - mean
         pulls = (inverses @ misses[..., None])[..., 0]
         misfits = (pulls * misses).sum(axis=1) + np.linalg.slogdet(totals)[1]
         scores = self._log_odds - self._temper * misfits / 2
+        closeness = 3 * math.log(_CLOSE_TO_COURSE / max(crab, _COPY_OF_COURSE))
+        scores += closeness * self._faults[FAULTS.index(COURSE_AS_HEADING)]
         chances = np.exp(scores - scores.max())
         chances /= chances.sum()
         pull = chances @ pulls
@@ -108,35 +128,35 @@ class Hypotheses:
         return state, dict(zip(FAULTS, (self._faults @ chances).tolist(), strict=True))
 
 
+hypotheses_for = functools.lru_cache(maxsize=8)(Hypotheses)
+
+
 def _speed_errors(priors: Priors, settings: Settings) -> list[_Error]:
     held = [
-        _Error(
-            priors.hold_chance / len(_LEAKS), _LEAST_HABIT, priors.habit, leak, GROUND_SPEED_HOLD
-        )
-        for leak in _LEAKS
+        _Error(priors.hold_chance, _LEAST_HABIT, priors.habit, _TIGHT_HOLD, GROUND_SPEED_HOLD),
+        _Error(priors.helm_chance, _LEAST_HABIT, priors.habit, _LOOSE_HOLD, GROUND_SPEED_HOLD),
     ]
     if settings.vehicle.holds_ground_speed:
         return held
     return [
         _Error(1.0, _LEAST_HABIT, priors.habit),
         _Error(priors.habit_chance, _LEAST_HABIT, 5 * priors.habit),
-        _Error(_SAIL_CHANCE, _SAIL_HABIT, 5 * priors.habit, fault=UNEVEN_SPEED),
+        _Error(priors.sail_chance, _SAIL_HABIT, 5 * priors.habit, fault=UNEVEN_SPEED),
         *held,
     ]
 
 
-def _deviations(priors: Priors, settings: Settings, compass: Compass) -> list[_Error]:
+def _deviations(priors: Priors, settings: Settings, body_frame_odds: int) -> list[_Error]:
     if settings.method != "xypsi":  # the crab angle is not measured
         return [_Error(1.0, _GYRO)]
     # Deviation cancels where the compass has turned the velocity too.
-    shows = 1 - max(math.tanh((compass.turns_velocity - 2) / 2), 0.0)
-    course = _COPIED_COURSE_CHANCE if compass.copies_course else priors.course_chance
+    shows = 1 - max(math.tanh((body_frame_odds - 2) / 2), 0.0)
     errors = [
         _Error(priors.gyro_chance + 1 - shows, _GYRO),
         _Error(shows, priors.deviation),
         _Error(shows * priors.bad_compass_chance, _UNSWUNG, fault=BAD_COMPASS),
         _Error(shows * priors.bad_compass_chance, _WILD, fault=BAD_COMPASS),
-        *(_Error(course, _GYRO, leak=leak, fault=COURSE_AS_HEADING) for leak in _LEAKS),
+        _Error(shows * priors.course_chance, _GYRO, leak=_COURSE_LEAK, fault=COURSE_AS_HEADING),
     ]
     known, default = _known_deviation(settings.calibration), _known_deviation(CalibrationSettings())
     if (known != default).any():

@@ -22,13 +22,13 @@ from flow_estimator.estimation import calibration, hypotheses
 from flow_estimator.estimation import state as level
 from flow_estimator.estimation.bank import Bank, Step, Weighting
 from flow_estimator.estimation.blocks import Block
-from flow_estimator.estimation.compass import Compass
+from flow_estimator.estimation.compass import DriftAngle
 from flow_estimator.estimation.filter import Posterior
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.hypotheses import Hypotheses
+from flow_estimator.estimation.hypotheses import hypotheses_for
 from flow_estimator.estimation.motion import Motion
 from flow_estimator.estimation.priors import Priors
-from flow_estimator.estimation.setup import Setup
+from flow_estimator.estimation.setup import SLOWEST_WING, Setup
 from flow_estimator.estimation.state import LAGS, State, noise_levels, turn_shapes
 from flow_estimator.fitting.types import Floats
 from flow_estimator.settings import Settings
@@ -38,37 +38,45 @@ _TAIL = 24.0
 _LEAST_NOISE = 0.0005  # of the speed
 _BRIEF_TIME = 6.0  # s
 _DEAD_BAND = 0.07  # of the speed. See `_held`
-_FULL_WAY = 0.8  # of the speed
+_LEAST_WAY, _FULL_WAY, _MOST_CRAB = 0.2, 0.8, math.radians(50)  # of the speed, and an angle
 _WELL_KNOWN = 0.1  # of the speed: a flow with a smaller sigma is fit to linearise about
+_ON_RUNWAY = 1.0  # of the speed that a wing is missing, as noise: its wheels may be on the ground
+_LOSS_PER_SLIP = 1.5  # of the speed, for each radian
+_IDENTITY = np.eye(2)
 _MOUNTING, _UNSEEN_OFFSET, _BODY_FRAME_CHANCE = math.radians(1.0), math.radians(2.5), 0.3
 
 
 class TurnModel:
     """Makes the filter's steps from blocks, which must come in order."""
 
-    def __init__(self, setup: Setup, settings: Settings, priors: Priors, compass: Compass) -> None:
+    def __init__(
+        self, setup: Setup, settings: Settings, priors: Priors, body_frame_odds: int
+    ) -> None:
         self.setup, self._settings, self._priors = setup, settings, priors
         self._has_sensor = math.isfinite(setup.sensor_scale)
         self.state = State(setup.layered, self._has_sensor)
         self.watched = self.state.vectors
         self.sensor_is_faulty = False
         self.motion = Motion(self.state, setup.speed, setup.turn_rate, settings.tracking, priors)
-        self.take_compass(compass)
+        self.take_body_frame_odds(body_frame_odds)
         self._rows = [0, *([1] if settings.method == "xypsi" else [])]
         self._lagged = np.zeros((4, len(LAGS)))
         self._last: Block | None = None
         self.is_guessing = True
-        self._path = self._nose = 0j  # the velocity through the flow, and the reading, as held
-        self._reading = 0.0
+        self._along, self._ahead, self._reading = 0j, 0.0, 0.0  # as `_held`
+        self.drift_angle = DriftAngle()
         self._sensor_height = math.nan
+        self._body_frame_chance = self._unexplained_loss = 0.0
         self._jumps = np.zeros((3, self.state.moving))
-        self._jumps[:, self.state.flow] = priors.flow_jump
+        self._jumps[1, self.state.flow] = priors.flow_jump
         self._jumps[0, self.state.speed] = priors.throttle_jump
         self._jumps[2, self.state.scale] = priors.sensor_jump
 
-    def take_compass(self, compass: Compass) -> None:
-        self.compass = compass
-        self._hypotheses = Hypotheses(self._priors, self._settings, compass, self._has_sensor)
+    def take_body_frame_odds(self, body_frame_odds: int) -> None:
+        self.body_frame_odds = body_frame_odds
+        self._hypotheses = hypotheses_for(
+            self._priors, self._settings, body_frame_odds, self._has_sensor
+        )
 
     def start(self) -> Bank:
         state, priors, known = self.state, self._priors, self._settings.calibration
@@ -92,6 +100,8 @@ class TurnModel:
         variances[:, : state.moving] += self.motion.steady_variances
         weighting = Weighting(priors.temper, priors.memory, priors.gate, _TAIL)
         bank = Bank.start(noise_levels(priors), weighting, mean, variances)
+        for part, size in ((state.sideslip, level.SIDESLIP), (state.speed_loss, level.SPEED_LOSS)):
+            bank.means[:, part] = priors.hull_mean * np.sqrt(bank.levels[:, size, None])
         if step := calibration.as_step(known, state, self.setup.turn_rate, self.setup.sensor_scale):
             bank.update(step)
         return bank
@@ -121,12 +131,15 @@ class TurnModel:
         self._last = block
 
         flow, body, climb = self.flow_for(last) / speed, block.body / speed, block.climb / speed
-        through = body - flow * block.nose.conjugate()
-        self._path = path = _held(self._path, through * block.nose)
-        ahead = abs(path)
-        along = path / ahead
+        crab = self._expected_crab(block, odd, last)
+        through = (body - flow * block.nose.conjugate()) * cmath.exp(-1j * crab)
+        nose = block.nose / abs(block.nose) * cmath.exp(1j * crab)
+        self._along = along = _held(self._along, nose)
+        self._ahead = ahead = _held(self._ahead, max(through.real, _LEAST_WAY)).real
         seen = flow * along.conjugate()  # the flow along the path, + i·across it
         cos, sin = along.real, along.imag
+        self.drift_angle.add(cmath.phase(body), block.end - block.start)
+        cruise = max(last.state.mean[state.speed.start], _LEAST_WAY) if last else 1.0
         transient = math.dist(size[1:], size[:-1])
         steady = 0.12 * lagged[0, 2]
         repeated = (cos * transient, sin * transient, cos * steady, sin * steady)
@@ -134,7 +147,7 @@ class TurnModel:
         design = np.zeros((3, state.size))
         by_speed, by_angle, by_sensor = design
         by_speed[state.speed], by_speed[state.habit] = 1.0, (cos, sin)
-        by_speed[state.speed_loss], by_speed[state.climb_loss] = -ahead * even, -climb
+        by_speed[state.speed_loss], by_speed[state.climb_loss] = -cruise * even, -climb
         by_speed[state.repeated_speed] = by_angle[state.repeated_angle] = repeated
         by_speed[state.slow.start] = by_angle[state.slow.start + 1] = 1.0
         by_sensor[:] = by_speed
@@ -145,8 +158,8 @@ class TurnModel:
         by_angle[state.sideslip] = -ahead * odd
         # A blind measurement is taken over the ground, where it has no second harmonic.
         values = [
-            (1 - hold) * (math.hypot(abs(through), climb) + seen.real) + hold * abs(body),
-            (1 - course) * (ahead * cmath.phase(through) + seen.imag)
+            (1 - hold) * (math.hypot(through.real, climb) + seen.real) + hold * abs(body),
+            (1 - course) * (ahead * crab + through.imag + seen.imag)
             + course * ahead * cmath.phase(body),
             block.reading * self.setup.sensor_scale / speed,
         ]
@@ -154,11 +167,14 @@ class TurnModel:
         if values[2] > 0:
             rows = [*rows, 2]
             self._sensor_row(by_sensor, values[2], block.height, size[1], (cos, sin))
-            values[2] += hold * (abs(body) - abs(through) - seen.real)
+            values[2] += hold * (abs(body) - through.real - seen.real)
 
         noise = np.zeros((level.LEVELS, 3))
         noise[level.FIXED] = _LEAST_NOISE**2 + np.array([*block.white, 0.0]) / speed**2
-        noise[level.ROUGHNESS] = (self._priors.slow_way * max(_FULL_WAY - abs(through), 0)) ** 2
+        missing = max(_FULL_WAY - abs(through), 0.0)
+        noise[level.ROUGHNESS] = (self._priors.slow_way * missing) ** 2
+        if speed > SLOWEST_WING:
+            noise[level.FIXED] += (_ON_RUNWAY * missing) ** 2
         noise[level.BRIEF, :2] = noise[level.SENSOR, 2] = _BRIEF_TIME / (
             _BRIEF_TIME + block.end - block.start
         )
@@ -167,12 +183,20 @@ class TurnModel:
 
     def read(self, time: float, vague: Gaussian, levels: Floats) -> Posterior:
         """The estimate, from the bank's mixture and its typical noise levels."""
-        found, chances = self._hypotheses.applied(vague, levels[level.ROUGHNESS])
+        unsteadiness = (
+            levels[level.ROUGHNESS] + self._priors.habit_throttle * levels[level.THROTTLE]
+        )
+        found, chances = self._hypotheses.applied(vague, unsteadiness, self.drift_angle.size)
         speed, mean = self.setup.speed, found.mean[:2]
-        covariance = self._priors.widening**2 * found.covariance[:2, :2]
-        covariance += self._settings.vehicle.windage**2 * np.eye(2)
+        if len(found.mean) == self.state.size:  # the smoother gives only the watched states
+            self._body_frame_chance, self._unexplained_loss = self._blind_spots(found)
+        habit = found.mean[2:4] + chances[hypotheses.GROUND_SPEED_HOLD] * mean
+        leeway = self._priors.leeway**2 * (habit @ habit)
+        leeway += (self._priors.loss_leeway * self._unexplained_loss) ** 2
         across = _UNSEEN_OFFSET * np.array([-mean[1], mean[0]])
-        covariance += self._body_frame_chance(found) * across[:, None] * across
+        covariance = self._priors.widening**2 * found.covariance[:2, :2]
+        covariance += (self._settings.vehicle.windage**2 + leeway) * _IDENTITY
+        covariance += self._body_frame_chance * across[:, None] * across
         flow = Gaussian(speed * mean, speed**2 * covariance)
         return Posterior(time, flow, found, levels, chances)
 
@@ -197,14 +221,32 @@ class TurnModel:
             angle = step.design[1] @ terms / step.design[1, state.offset.start]
         return cmath.rect(speed * self.setup.speed, angle)
 
-    def _body_frame_chance(self, found: Gaussian) -> float:
-        """A compass that turns the velocity turns the flow by its offset, and shows no offset."""
-        odds = math.log(_BODY_FRAME_CHANCE / (1 - _BODY_FRAME_CHANCE)) + self.compass.turns_velocity
-        if (index := self.state.offset.start) < len(found.mean):
-            offset, variance = found.mean[index], abs(found.covariance[index, index])
-            hidden, shown = variance + _MOUNTING**2, variance + 2 * _UNSEEN_OFFSET**2
-            odds += max((math.log(shown / hidden) + offset**2 * (1 / shown - 1 / hidden)) / 2, -3.0)
-        return 1 / (1 + math.exp(-odds))
+    def _expected_crab(self, block: Block, odd: Floats, last: Posterior | None) -> float:
+        """The angle from the nose to the path through the flow, to linearise about."""
+        if len(self._rows) == 1:  # it is not modelled, so it is taken as it is
+            return cmath.phase(block.through(self.flow_for(last)))
+        if last is None or self.is_guessing:
+            return self.setup.crab
+        state, terms = self.state, last.state.mean
+        deviation = complex(*terms[state.deviation]) * self._along.conjugate()
+        crab = terms[state.offset.start] + terms[state.lag.start] * block.yaw_rate
+        crab += deviation.real / self._ahead - terms[state.sideslip] @ odd
+        return min(max(float(crab), self.setup.crab - _MOST_CRAB), self.setup.crab + _MOST_CRAB)
+
+    def _blind_spots(self, found: Gaussian) -> tuple[float, float]:
+        """What the vehicle's terms say of the errors that leave no trace in the data.
+
+        First, the chance that the compass turns the velocity. It then turns the flow by its offset,
+        and shows no offset. Second, the speed that a turn costs beyond its slip: such a vehicle is
+        light or under sail, so the wind pushes it too.
+        """
+        state, index = self.state, self.state.offset.start
+        offset, variance = found.mean[index], abs(found.covariance[index, index])
+        hidden, shown = variance + _MOUNTING**2, variance + 2 * _UNSEEN_OFFSET**2
+        odds = math.log(_BODY_FRAME_CHANCE / (1 - _BODY_FRAME_CHANCE)) + self.body_frame_odds
+        odds += max((math.log(shown / hidden) + offset**2 * (1 / shown - 1 / hidden)) / 2, -3.0)
+        slip, loss = found.mean[state.sideslip].sum(), found.mean[state.speed_loss].sum()
+        return 1 / (1 + math.exp(-odds)), min(max(loss - _LOSS_PER_SLIP * abs(slip), 0.0), 0.5)
 
     def _sensor_row(
         self, row: Floats, reading: float, height: float, turning: float, along: tuple[float, float]

@@ -25,7 +25,7 @@ class Motion:
         self, state: State, speed: float, turn_rate: float, drift: TrackingSettings, priors: Priors
     ) -> None:
         self._state, self._speed, self._priors = state, speed, priors
-        self._wavelength = priors.layer_height * speed
+        self._wavelength = priors.layer_height * speed**priors.layer_power
         self._in_time = (drift.drift_per_hour / TrackingSettings.drift_per_hour) ** 2
         self._per_second = drift.drift_per_km**2 / 1000 / speed  # a walk along the track
         self._in_height = (
@@ -43,6 +43,7 @@ class Motion:
             steady[noise, index] = 1.0
         rates[state.slow] = turn_rate / (math.pi * priors.slow_time)
         steady[level.FIXED, state.trend] = self._in_time * priors.trend**2
+        steady[level.WALK, state.trend] = self._in_time * priors.walk_trend**2
         rates[state.trend], rates[state.profile] = 1 / _TREND_TIME, 1 / priors.layer_time
         self._slope = slice(state.profile.start, min(state.profile.start + 2, state.profile.stop))
         if state.profile.stop > state.profile.start:
@@ -102,7 +103,7 @@ class Motion:
     def per_height(self, levels: Floats) -> float:
         """In 1/s: how much the flow may differ a metre higher, with these noise levels."""
         slope = math.hypot(self._priors.shear, math.tau) * levels[level.LAYERS]
-        return float(math.sqrt(self._in_height) * slope / self._priors.layer_height)
+        return float(math.sqrt(self._in_height) * slope * self._speed / self._wavelength)
 
     def _profile(self, height: float) -> Floats:
         x = height / self._wavelength

@@ -18,7 +18,6 @@ from flow_estimator.estimation import calibration, smoother
 from flow_estimator.estimation.bank import Bank, Step, mixture
 from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.checks import Start
-from flow_estimator.estimation.compass import Compass
 from flow_estimator.estimation.filter import Filter, Indices, Posterior, likeliest
 from flow_estimator.estimation.model import TurnModel
 from flow_estimator.estimation.priors import Priors
@@ -30,6 +29,7 @@ from flow_estimator.settings import Settings
 KEPT_BLOCKS = 500
 _OTHER_FLOW = 0.12  # of the speed: a first guess this far from the estimate is replaced
 _VAGUE = 0.3  # of the speed: an estimate with a larger sigma is a worse guess than one turn gives
+_RECENT = 150.0  # s
 _CHECKPOINT_STEPS, _CHECKPOINTS, _CHECKPOINT_FILTERS, _ALONE_FILTERS = 12, 14, 8, 4
 
 
@@ -40,15 +40,15 @@ class Passage:
         start: Start,
         settings: Settings,
         priors: Priors,
-        compass: Compass,
+        body_frame_odds: int,
         finished: list[Filter[Block]] | None,
     ) -> None:
         """If `finished` is a list, each filter keeps all its steps, and is added to that list."""
-        self.settings, self._priors, self._compass = settings, priors, compass
+        self.settings, self._priors, self._body_frame_odds = settings, priors, body_frame_odds
         self._finished = finished
         self.blocks = deque(blocks, KEPT_BLOCKS)  # those left out too
         first = Setup(abs(start.speed), start.flow, crab=cmath.phase(start.speed))
-        going = [block for block in self.blocks if first.is_going(block.through(start.flow))]
+        going = [block for block in self.blocks if first.is_going(block, start.flow)]
         self.runs = 0
         self._run(first.seen_in(going, np.array([block.through(start.flow) for block in going])))
 
@@ -61,8 +61,13 @@ class Passage:
         """The usual one through the flow."""
         return self.model.setup.speed
 
+    @property
+    def flow(self) -> complex:
+        """The best guess, even before the filter knows it well."""
+        return self.model.flow_for(self.filter.posterior)
+
     def through(self, block: Block) -> complex:
-        return block.through(self.model.flow_for(self.filter.posterior))
+        return block.through(self.flow)
 
     def add(self, block: Block) -> bool:
         """False if the block was left out."""
@@ -99,10 +104,10 @@ class Passage:
         self.settings = settings
         self._run(self.model.setup)
 
-    def take_compass(self, compass: Compass) -> None:
-        if compass != self._compass:
-            self._compass = compass
-            self.model.take_compass(compass)
+    def take_body_frame_odds(self, body_frame_odds: int) -> None:
+        if body_frame_odds != self._body_frame_odds:
+            self._body_frame_odds = body_frame_odds
+            self.model.take_body_frame_odds(body_frame_odds)
 
     def drop_readings(self, since: float) -> None:
         """Take back what the speed sensor has said since that time."""
@@ -155,7 +160,7 @@ class Passage:
         return posterior, np.array([step.time for step in steps]), np.array(through)
 
     def _run(self, setup: Setup) -> None:
-        self.model = TurnModel(setup, self.settings, self._priors, self._compass)
+        self.model = TurnModel(setup, self.settings, self._priors, self._body_frame_odds)
         older: Filter[Block] | None = self.filter if self.runs else None
         self.runs += 1
         self.filter: Filter[Block] = Filter(
@@ -168,6 +173,7 @@ class Passage:
         self._checkpoints.append((-math.inf, everyone, self.filter.bank.subset(everyone)))
         self._scale_watch, self.sensor_fault = ScaleWatch(), ""
         self._heights, self._count, self._guessed = (math.inf, -math.inf), 0, 0
+        self.recent_speed = setup.speed  # through the flow, over the last minutes
         # The blocks that were not left out, each with its velocity through the flow.
         self._used: deque[tuple[Block, complex]] = deque(maxlen=KEPT_BLOCKS)
         for block in self.blocks:
@@ -175,10 +181,13 @@ class Passage:
         self._review_at = self._count + min(self._count // 3 + 1, 100)
 
     def _take(self, block: Block) -> bool:
-        if not self.model.setup.is_going(through := self.through(block)):
+        if not self.model.setup.is_going(block, self.flow):
             return False
+        through = self.through(block)
         posterior, bank = self.filter.add(block), self.filter.bank
         self._used.append((block, through))
+        share = min((block.end - block.start) / _RECENT, 1.0)
+        self.recent_speed += share * (abs(through) - self.recent_speed)
         self._heights = min(self._heights[0], block.height), max(self._heights[1], block.height)
         self._count, self._guessed = self._count + 1, self._guessed + self.model.is_guessing
         if block.reading > 0 and math.isfinite(self.model.setup.sensor_scale):

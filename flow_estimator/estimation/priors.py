@@ -16,7 +16,9 @@ class Priors:
     least_roughness: float = 0.001  # speed. The steadiest vehicle
     most_roughness: float = 0.15  # speed. The roughest
     spread: float = 1.7  # factor. One sigma of a noise level about its median
-    wide_spread: float = 2.6  # factor. The same, for the throttle, the hull and the flow's changes
+    throttle_spread: float = 2.6  # factor. The same, for the throttle
+    hull_spread: float = 2.8  # factor. The same, for the sideslip and the speed loss
+    flow_spread: float = 3.0  # factor. The same, for the flow's walk, gusts and layers
     temper: float = 0.27  # power. Of the likelihood, in a filter's weight
     memory: float = 900.0  # blocks. After so many, old evidence on the noise counts 1/e as much
     gate: float = 4.6  # sigmas². A larger innovation is an outlier
@@ -39,6 +41,7 @@ class Priors:
     # The hull and the compass.
     sideslip: float = 0.013  # rad. Each term of the slip in a usual turn
     speed_loss: float = 0.029  # speed. Each term of the speed that such a turn costs
+    hull_mean: float = 0.2  # sigmas. The mean of those terms: a hull slips outward, and slows
     hull_misfit: float = 0.58  # share. Of the slip, which its terms miss on each heading
     climb_loss: float = 0.15  # share. Of the climb rate, which the speed loses
     offset: float = 0.1  # rad. An uncalibrated compass's offset
@@ -48,9 +51,11 @@ class Priors:
     gust_time: float = 42.0  # s. How long they last
     walk: float = 0.0035  # speed. The flow's random walk in 100 s, for a steady vehicle
     walk_roughness: float = 0.01  # speed. Above this roughness the walk grows as its root
-    flow_jump: float = 0.01  # share. Of an outlier, which is a change of the flow
-    trend: float = 0.06  # speed. The flow's steady change in an hour, as in a tide
-    layer_height: float = 40.0  # s times the speed. The longer wavelength of the profile in height
+    flow_jump: float = 0.01  # share. Of an outlier in the crab angle, which is a change of the flow
+    trend: float = 0.04  # speed. The flow's steady change in an hour, as in a tide
+    walk_trend: float = 8.0  # walks. What that change gains where the flow is seen to be restless
+    layer_height: float = 45.0  # m. The longer wavelength of the flow's profile, at 1 m/s
+    layer_power: float = 0.7  # power. Of the speed, by which that wavelength grows
     layers: float = 0.02  # speed. Each wave of that profile
     shear: float = 3.0  # layers. The profile's slope, over one such wavelength
     layer_walk: float = 1.0  # layers. What the profile misses, over one such wavelength
@@ -59,13 +64,19 @@ class Priors:
     # The hypotheses about the flow's size and about what else follows the heading.
     calm_chance: float = 0.2  # odds. Of a lake or of calm air
     calm_flow: float = 0.04  # speed. The flow there
-    flow: float = 0.35  # speed. The flow elsewhere
+    flow: float = 0.2  # speed. The usual flow
+    strong_chance: float = 0.3  # odds. Of a flow about as fast as the vehicle
     habit: float = 0.3  # roughness. A speed that depends on the heading, as a helmsman's does
+    habit_throttle: float = 0.3  # share. Of the throttle's walk, which adds to the roughness there
     habit_chance: float = 0.2  # odds. That this is five times as large
+    sail_chance: float = 0.03  # odds. That it is as large as under sail
+    leeway: float = 0.1  # share. Of such a speed error, as leeway that no turn can tell from flow
+    loss_leeway: float = 0.12  # share. The same, of a speed loss in turns that no slip explains
     gyro_chance: float = 1.0  # odds. That the heading is as good as a gyro's
     deviation: float = 0.02  # rad. An ordinary compass's deviation
-    bad_compass_chance: float = 0.03  # odds. Of a deviation of tens of degrees
+    bad_compass_chance: float = 0.015  # odds. Of a deviation of tens of degrees
     hold_chance: float = 0.05  # odds. That the vehicle holds its speed over the ground
+    helm_chance: float = 0.1  # odds. That it does so only loosely, as a helmsman in a river does
     course_chance: float = 0.03  # odds. That the heading is really the course
     hypothesis_temper: float = 0.7  # power. Of the likelihood, in a hypothesis's weight
 

@@ -15,6 +15,7 @@ from flow_estimator.fitting.types import Complexes, Floats
 SLOWEST_WING = 4.0  # m/s
 # A block is left out where the vehicle was not going ahead: it pivoted, taxied or went astern.
 SLOW_WING, _SLOW_HULL, _MOST_ANGLE = 0.45, 0.25, math.radians(70)
+_TAXI, _TAXI_AIRSPEED = 0.4, 0.65  # of the usual speed: over the ground, and through the flow
 _TURNING = math.radians(10)  # in one block
 _OTHER_SPEED, _OTHER_RATE, _OTHER_CRAB = 1.4, 1.7, math.radians(15)
 _LAYERED = 3.0  # m, or s times the speed if that is more: a range of heights that needs a profile
@@ -30,11 +31,17 @@ class Setup:
     layered: bool = False  # whether the height changes
     sensor_scale: float = math.nan  # roughly, in m/s for one unit of the reading; NaN with none
 
-    def is_going(self, through: complex) -> bool:
-        """Whether a block with this velocity through the flow is one to use."""
-        slow = SLOW_WING if self.speed > SLOWEST_WING else _SLOW_HULL
-        angle = cmath.phase(through * cmath.exp(-1j * self.crab))
-        return abs(through) > slow * self.speed and abs(angle) < _MOST_ANGLE
+    def is_going(self, block: Block, flow: complex) -> bool:
+        """Whether the vehicle was going ahead through this flow, so that the block is one to use."""
+        angle = cmath.phase(block.through(flow) * cmath.exp(-1j * self.crab))
+        return not self.is_slow(block, flow) and abs(angle) < _MOST_ANGLE
+
+    def is_slow(self, block: Block, flow: complex) -> bool:
+        through = abs(block.through(flow)) / self.speed
+        if self.speed < SLOWEST_WING:
+            return through < _SLOW_HULL
+        # Taxiing into the wind can be most of the flying speed, but not over the ground too.
+        return through < (_TAXI_AIRSPEED if abs(block.body) < _TAXI * self.speed else SLOW_WING)
 
     def needs_profile(self, range_of_heights: float) -> bool:
         return not self.layered and range_of_heights > max(_LAYERED, self.speed)

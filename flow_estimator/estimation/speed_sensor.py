@@ -31,7 +31,7 @@ class StuckSensorDetector:
 
     def add(self, block: Block, speed: float) -> None:
         """`speed` is that through the flow, or NaN if that is not known yet."""
-        if math.isnan(block.reading):
+        if not block.reading > 0:  # a pitot or a paddle wheel rests at zero when it is slow
             return
         if block.reading_changes:
             self._changes += block.reading_changes

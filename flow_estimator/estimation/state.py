@@ -75,14 +75,14 @@ class State:
 def noise_levels(priors: Priors) -> Floats:
     """(filters, levels), squared: evenly spread draws from their prior."""
     uniform, normal = draws(FILTERS, 11)
-    narrow, wide = priors.spread**normal, priors.wide_spread**normal
+    narrow, wide = priors.spread**normal, priors.flow_spread**normal
     rough = priors.least_roughness * (priors.most_roughness / priors.least_roughness) ** uniform[0]
     levels = np.ones((LEVELS, FILTERS))
     levels[ROUGHNESS] = rough
-    levels[THROTTLE] = priors.throttle * rough * wide[1]
+    levels[THROTTLE] = priors.throttle * rough * priors.throttle_spread ** normal[1]
     levels[WALK] = priors.walk * np.sqrt(np.maximum(rough / priors.walk_roughness, 1)) * wide[2]
-    levels[SIDESLIP] = priors.sideslip * wide[3]
-    levels[SPEED_LOSS] = priors.speed_loss * wide[3]
+    levels[SIDESLIP] = priors.sideslip * priors.hull_spread ** normal[3]
+    levels[SPEED_LOSS] = priors.speed_loss * priors.hull_spread ** normal[3]
     levels[SLOW_SPEED] = priors.slow_speed * rough * narrow[4]
     levels[SLOW_ANGLE] = priors.slow_angle * rough * narrow[5]
     levels[BRIEF] = priors.brief * rough * narrow[6]

@@ -35,8 +35,8 @@ WARNINGS = {
     "and roll columns to the log",
     hypotheses.UNEVEN_SPEED: "speed and crab angle give different flows, so the ellipse is wide; "
     "check for compass deviation, and for a speed that depends on the heading",
-    NO_SIGN: "the vehicle shows no sign of a flow: it goes where it points, at a speed that no "
-    "turn changes. Either it is calm, or this is a multirotor or a vehicle on wheels, whose flow "
+    NO_SIGN: "the vehicle shows no sign of a flow: it goes just where it points, and does not "
+    "slip in turns. Either it is calm, or this is a multirotor or a vehicle on wheels, whose flow "
     "reads zero in any wind, so the ellipse is wide; set vehicle.type",
     speed_sensor.STUCK: f"the speed sensor is stuck at one reading, {_LEFT_OUT}",
     speed_sensor.GROUND_SPEED: "the speed sensor follows the speed over the ground, not through "
@@ -56,8 +56,10 @@ AT_ANCHOR = (
     "a mooring, and makes no way through the water"
 )
 _SURE, _DOUBTFUL = 0.95, 0.5  # a hypothesis is warned of above the first, until below the second
-_CALM, _NO_SLIP, _NO_LOSS = 0.015, 1.0, 0.005  # of the speed; degrees; of the speed
+_CALM = 0.015  # of the speed
+_NO_SLIP, _NO_DRIFT = math.radians(1.5), math.radians(2.5)
 _SLOW_TO_RECOVER = 0.15  # a ship that may lose so much speed is uneven for that reason alone
+_COPY = math.radians(0.15)  # between heading and course: no two instruments agree so well
 _LEAN = math.radians(2.5)
 _FROZEN_TIME, _FROZEN_TURN = 20.0, math.radians(60)
 
@@ -69,24 +71,30 @@ def faults(
     if (posterior := passage.filter.posterior) is None:
         return before
     standing = {code: code == passage.sensor_fault for code in speed_sensor.FAULTS}
-    flow = abs(posterior.vector) / passage.speed
-    if flow > 2 * _CALM:
-        standing[NO_SIGN] = False
+    standing[NO_SIGN] = (after_maneuver or NO_SIGN in before) and shows_no_flow(passage)
     if after_maneuver and settings.method == "xypsi":
         for code, chance in posterior.chances.items():
             standing.setdefault(code, chance > (_DOUBTFUL if code in before else _SURE))
-        if passage.model.compass.copies_course and hypotheses.COURSE_AS_HEADING in before:
+        if passage.model.drift_angle.size < _COPY and hypotheses.COURSE_AS_HEADING in before:
             standing[hypotheses.COURSE_AS_HEADING] = True  # its cause has not gone
         if settings.vehicle.holds_ground_speed:
             standing[hypotheses.GROUND_SPEED_HOLD] = False
         terms = passage.terms()
         if terms["speed_loss"] + 2 * terms["speed_loss_sigma"] > _SLOW_TO_RECOVER:
             standing[hypotheses.UNEVEN_SPEED] = False
-        slip = terms["sideslip_deg"] - terms["heading_lag"] * terms["turn_rate_deg"]
-        standing[NO_SIGN] = (
-            flow < _CALM and abs(slip) < _NO_SLIP and abs(terms["speed_loss"]) < _NO_LOSS
-        )
     return frozenset(code for code in WARNINGS if standing.get(code, code in before))
+
+
+def shows_no_flow(passage: Passage) -> bool:
+    """Whether the vehicle has gone just where it pointed, as wheels and multirotors do."""
+    posterior, model = passage.filter.posterior, passage.model
+    if posterior is None or model.drift_angle.spread > _NO_DRIFT:
+        return False
+    sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / passage.speed
+    terms, state = posterior.state.mean, model.state
+    slip = terms[state.sideslip].sum() - terms[state.lag.start] * model.setup.turn_rate
+    is_calm = abs(posterior.vector) / passage.speed < min(max(sigma, _CALM), 4 * _CALM)
+    return bool(is_calm and slip < _NO_SLIP)
 
 
 def is_nose_down(samples: Samples) -> bool:

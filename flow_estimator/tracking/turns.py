@@ -20,13 +20,13 @@ from flow_estimator.errors import FitError
 from flow_estimator.estimation import compass, speed_sensor
 from flow_estimator.estimation.blocks import HEIGHT_DEAD_BAND, Averager, Block, follow
 from flow_estimator.estimation.checks import Start
-from flow_estimator.estimation.compass import Compass
 from flow_estimator.estimation.filter import Filter
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.paper_fit import LEAST_RANGE, start_from_legs
 from flow_estimator.estimation.passage import Passage
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.setup import SLOW_WING, SLOWEST_WING
+from flow_estimator.estimation.state import ROUGHNESS
 from flow_estimator.fitting.types import Floats
 from flow_estimator.maneuvers.stretch import BlockStretch
 from flow_estimator.samples.arrays import Samples
@@ -36,11 +36,12 @@ from flow_estimator.tracking.maneuver import ManeuverFit
 from flow_estimator.tracking.track import GATE, Fix, Place, Track, bounded, expected_drift
 
 _SAMPLES_KEPT, _BLOCKS_WAITING = 8, 120  # of each block that waits for a passage, and such blocks
-_DETERMINED = 0.2  # of the speed: the largest sigma at which legs and small turns are published
+_DETERMINED = 0.3  # of the speed: the largest sigma at which legs and small turns are published
 _TURNED = math.radians(30)  # a change of heading that shows the flow along the track too
 _FAST, _FAST_FROM_WHEELS = 2.2, 1.6  # times the usual speed
 _ALOFT = 15.0  # m: more than a receiver's error in height
 _TAXI_SLIP = 0.05  # of the speed: the false flow of a turn on wheels
+_FASTEST_COPTER, _ANY_WIND, _STEADY = 20.0, 2.5, 0.02  # m/s; m/s; of the speed
 _UNFELT_FLOW = 0.15  # of the speed: the sigma of a flow that the vehicle may not feel at all
 
 
@@ -49,7 +50,7 @@ class TurnTracker:
         """`filters` collects what the smoother needs."""
         self._priors, self._filters = priors, filters
         self._averager, self._stuck = Averager(), speed_sensor.StuckSensorDetector()
-        self._compass = Compass()
+        self._compass = compass.CompassWatch()
         self.passage: Passage | None = None
         self._waiting: deque[tuple[Block, Samples]] = deque(maxlen=_BLOCKS_WAITING)
         self._is_shown = self._is_proven = False  # published; borne out by a manoeuvre
@@ -58,25 +59,28 @@ class TurnTracker:
         self._carried: Fix | None = None
         self._reason, self._faults = "", frozenset[str]()
         self._type = "auto"
-        self._is_nose_down = False
+        self._is_nose_down = self._may_be_taking_off = False
 
     def add(self, stretch: BlockStretch, settings: Settings) -> Track:
         samples, self._type = stretch.samples, stretch.vehicle_type
         block = self._averager.block(samples, stretch.edges, stretch.yaws, settings.ransac.enabled)
         block = self._without_stuck_reading(block)
         passage = self.passage
+        if settings.method == "xypsi":
+            self._compass.add(samples)
+        if passage is not None:
+            passage.take_body_frame_odds(self._compass.turns_velocity)
         is_fast = passage is not None and self._is_fast(passage, block)
         if passage is not None and not is_fast and passage.add(block):
             self._waiting.clear()
             self._used(block, stretch)
             return self.track(settings)
         self._wait(block, samples)
+        self._may_be_taking_off = is_fast and self._is_on_wheels()
         if passage is not None and len(self._waiting) > 1:
             if is_fast and self._is_fast(passage, self._waiting[-2][0]):
                 self._end_passage(settings, sped_up=True)
-            elif abs(passage.through(block)) < SLOW_WING * passage.speed and self._has_landed(
-                block
-            ):
+            elif passage.model.setup.is_slow(block, passage.flow) and self._has_landed(block):
                 self._reason = "landing"
         if settings.method == "xypsi" and self._start_from_legs(settings):
             self._used(block, stretch)
@@ -91,9 +95,6 @@ class TurnTracker:
             earlier = [b for b in (passage.blocks if passage else ()) if b.end > first]
             blocks = {b.time: b for b in (*earlier, *(block for block, _ in self._waiting))}
             passage = self._begin([blocks[t] for t in sorted(blocks)], fit.start, settings)
-        if settings.method == "xypsi":
-            self._compass = compass.seen_in(fit.stretch.samples, self._compass)
-        passage.take_compass(self._compass)
         passage.review(fit.start)
         if not (used := passage.used_between(first, last)):
             raise FitError("the vehicle was not going ahead in the turn", "poor_fit")
@@ -123,6 +124,8 @@ class TurnTracker:
         passage, faults = self.passage, self._faults
         if not math.isnan(self._stuck.stuck_since):
             faults |= {speed_sensor.STUCK}
+        if self._may_be_taking_off:
+            return Track(reason="take_off", faults=faults)
         if self._reason == "landing":
             return Track(reason=self._reason, faults=faults)
         if passage is not None:
@@ -131,28 +134,37 @@ class TurnTracker:
             )
         if passage is None or not self._is_shown or (fix := self._fix(passage, settings)) is None:
             return Track(reason=self._reason, faults=faults)
-        if causes.NO_SIGN in faults and self._type != "marine":
+        if causes.NO_SIGN in faults and self._type != "marine" and passage.speed < _FASTEST_COPTER:
             if self._is_nose_down and self._type == "auto":
                 return Track(reason=causes.MULTIROTOR, faults=faults | {causes.MULTIROTOR})
-            unfelt = (_UNFELT_FLOW * passage.speed) ** 2 * np.eye(2)
-            fix = replace(fix, flow=fix.flow.widened(unfelt))
+            fix = replace(fix, flow=fix.flow.widened(self._unfelt(passage) ** 2 * np.eye(2)))
         last = passage.last_used
         sensed = last is not None and last.reading > 0 and not passage.sensor_fault
         source = "speed sensor" if sensed else ""
         return Track(fix, None, passage.speed, self._seen_at, source, "", faults, self._is_proven)
+
+    def _unfelt(self, passage: Passage) -> float:
+        """The sigma of the flow for a vehicle that may feel none. Steady wheels may be in any wind."""
+        posterior = passage.filter.posterior
+        is_steady = posterior is not None and posterior.levels[ROUGHNESS] < _STEADY
+        return _ANY_WIND if is_steady and passage.speed < 8.0 else _UNFELT_FLOW * passage.speed
 
     def _used(self, block: Block, stretch: Any) -> None:
         """Note that the passage has taken this block."""
         passage = self.passage
         assert passage is not None
         since = abs(block.body) * (stretch.span[1] - block.time)
+        self._may_be_taking_off = False
         self._place, self._reason = Place(block.time, stretch.travelled - since, block.height), ""
         if abs(cmath.phase(block.nose * self._turn_nose.conjugate())) > _TURNED:
             self._seen_at, self._top = block.end, block.height
         if self._seen_at == block.end or not self._turn_nose:
             self._turn_nose = block.nose
         if (posterior := passage.filter.posterior) is not None and not self._is_shown:
-            self._is_shown = posterior.flow.covariance.trace() < (_DETERMINED * passage.speed) ** 2
+            is_known = posterior.flow.covariance.trace() < (_DETERMINED * passage.speed) ** 2
+            self._is_shown = is_known and (
+                self._type == "marine" or not causes.shows_no_flow(passage)
+            )
         self._faults = causes.faults(passage, self._faults, passage.settings, after_maneuver=False)
 
     def _fix(self, passage: Passage, settings: Settings) -> Fix | None:
@@ -181,7 +193,8 @@ class TurnTracker:
 
     def _wait(self, block: Block, samples: Samples) -> None:
         """Keep a block for the next passage. What came before a take-off run is of no use to it."""
-        for index, (earlier, _) in reversed(list(enumerate(self._waiting))):
+        waiting = list(self._waiting) if abs(block.body) > SLOWEST_WING else []
+        for index, (earlier, _) in reversed(list(enumerate(waiting))):
             same_heading = abs(cmath.phase(block.nose * earlier.nose.conjugate())) < _TURNED
             if same_heading and abs(earlier.body) < SLOW_WING * abs(block.body):
                 for _ in range(index + 1):
@@ -205,24 +218,31 @@ class TurnTracker:
             raise FitError("the turn has too few samples", "too_few_samples")
         if self.passage is not None:
             self._end_passage(settings, sped_up=False)
-        passage = Passage(blocks, start, settings, self._priors, self._compass, self._filters)
+        odds = self._compass.turns_velocity
+        passage = Passage(blocks, start, settings, self._priors, odds, self._filters)
         self.passage, self._seen_at, self._top = passage, blocks[-1].end, blocks[-1].height
         self._waiting.clear()
         return passage
 
     def _end_passage(self, settings: Settings, sped_up: bool) -> None:
         """Its flow is carried over, unless the vehicle may have been on the ground."""
-        passage, fix = self.passage, self.track(settings).fix
-        assert passage is not None
-        took_off = sped_up and self._type != "marine"
-        took_off &= fix is None or _is_calm(fix.flow, passage.speed)
-        self._carried = None if took_off else fix
+        took_off = sped_up and self._is_on_wheels()
+        self._may_be_taking_off = False
+        self._carried = None if took_off else self.track(settings).fix
         self._reason = "take_off" if took_off else ""
         self.passage, self._is_shown, self._faults = None, False, frozenset()
 
+    def _is_on_wheels(self) -> bool:
+        """Whether the passage so far could have been on the ground: it has shown no flow."""
+        passage = self.passage
+        if passage is None or passage.filter.posterior is None or self._type == "marine":
+            return False
+        return _is_calm(passage.filter.posterior.flow, passage.speed)
+
     def _is_fast(self, passage: Passage, block: Block) -> bool:
         limit = _FAST_FROM_WHEELS if causes.NO_SIGN in self._faults else _FAST
-        return abs(passage.through(block)) > limit * passage.speed
+        speed = abs(passage.through(block))
+        return speed > max(limit * passage.speed, limit * passage.recent_speed, SLOWEST_WING)
 
     def _may_fly(self) -> bool:
         is_fast = self.passage is not None and self.passage.speed > SLOWEST_WING
