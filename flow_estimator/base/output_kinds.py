@@ -92,6 +92,12 @@ CALIBRATION = OutputKind(
     StartsWith(rf"({CALIBRATION_MARK}\n{_PARAMETERS}{_VALUES}+|{_PARAMETERS}{_VALUES}{{13,15}})\Z"),
 )
 OUTPUT_BAG = OutputKind("bag of results", _is_output_bag, _holds_only_a_bag)
+SERIES = OutputKind(
+    "flow series",
+    StartsWith(
+        r"time,flow_east,flow_north,covariance_ee,[\w,]+,datum_longitude\n(-?\d+\.\d{6},|\Z)"
+    ),
+)
 SIMULATED_BAG = OutputKind("simulated bag", _is_simulated_bag, _holds_only_a_bag)
 SIMULATED_LOG = OutputKind("simulated log", StartsWith(f"{SIMULATED_MARK}\ntime,vel_east,"))
 SIMULATED_TRUTH = OutputKind("simulated truth", StartsWith(f"{SIMULATED_MARK}\ntime,flow_east,"))

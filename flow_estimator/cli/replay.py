@@ -58,6 +58,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write what was learned of the vehicle as a parameter file",
     )
     files.add_argument(
+        "--series",
+        type=Path,
+        metavar="FILE",
+        help="write the flow over time as CSV, as published and as smoothed in hindsight",
+    )
+    files.add_argument(
         "--output-bag", type=Path, metavar="DIR", help="write the node's topics as a ROS 2 bag"
     )
     add_overwrite_argument(files)
@@ -103,6 +109,7 @@ def _jobs(args: argparse.Namespace) -> list[Job]:
             report=output(args.report, output_kinds.REPORT, tag),
             calibration=output(args.calibration, output_kinds.CALIBRATION, tag),
             bag=output(args.output_bag, output_kinds.OUTPUT_BAG, tag),
+            series=output(args.series, output_kinds.SERIES, tag),
         )
         for log, tag in zip(args.logs, _tags(args.logs), strict=True)
     ]

@@ -30,10 +30,11 @@ class Job:
     report: Output | None
     calibration: Output | None
     bag: Output | None
+    series: Output | None
 
     @property
     def outputs(self) -> list[Output]:
-        return [output for output in (self.bag, self.report, self.calibration) if output]
+        return list(filter(None, (self.bag, self.report, self.calibration, self.series)))
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def check(jobs: Sequence[Job]) -> None:
 def run(job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
     """Bad input becomes the outcome's error, so that the other logs go on."""
     try:
-        result = _replay(job, progress)
+        result, series = _replay(job, progress)
     except FlowEstimatorError as error:
         return Outcome(error=str(error))
     text = FORMATS[job.format](result)
@@ -71,6 +72,8 @@ def run(job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
                 f"{job.calibration.path} was not written; that takes an estimate with a heading "
                 "and vehicle_model on"
             )
+        if job.series:
+            job.series.write(series)
         if job.report:
             from flow_estimator.report import write_report
 
@@ -81,22 +84,26 @@ def run(job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
     return Outcome(text, messages)
 
 
-def _replay(job: Job, progress: Callable[[float], None] | None) -> ReplayResult:
+def _replay(job: Job, progress: Callable[[float], None] | None) -> tuple[ReplayResult, bytes]:
+    """The result, and the content of the series if one is asked for."""
     from flow_estimator.replay import replay
     from flow_estimator.replay.recorder import Recorder
+    from flow_estimator.replay.series import FlowSeries
 
     with ExitStack() as stack:
-        recorder = None
+        write, series = None, FlowSeries() if job.series else None
         if job.bag:
             from flow_estimator.logs.bag.writer import BagWriter
 
-            folder = stack.enter_context(job.bag.new_folder())
-            recorder = Recorder(stack.enter_context(BagWriter(folder)).write, job.settings.output)
-        return replay(
+            write = stack.enter_context(BagWriter(stack.enter_context(job.bag.new_folder()))).write
+        recorder = Recorder(write, job.settings.output, series)
+        result = replay(
             job.log,
             job.settings,
             keep_detail=job.report is not None,
+            smooth=series is not None,
             columns=job.columns,
             progress=progress,
-            recorder=recorder,
+            recorder=recorder if write or series else None,
         )
+    return result, series.as_csv(result, recorder.placed.origin.shift) if series else b""

@@ -8,10 +8,11 @@ from collections.abc import Callable
 from flow_estimator import outputs
 from flow_estimator.base.notices import Notices
 from flow_estimator.pipeline import Pipeline
+from flow_estimator.replay.series import FlowSeries
 from flow_estimator.samples.measurements import Sample
 from flow_estimator.samples.origin import Origin
 from flow_estimator.settings.outputs import OutputSettings
-from flow_estimator.tracking.records import Estimate, Rejection
+from flow_estimator.tracking.records import Estimate, Flow, Rejection
 
 NODE = "/flow_estimator"
 _LONGEST_FILLED_GAP = 10.0  # s between samples, through which the timer goes on publishing
@@ -20,21 +21,25 @@ Write = Callable[[str, str, float, outputs.Fields], None]  # topic, type, time, 
 
 
 class Recorder:
-    """Stands in for the node's publishers and its timer, and passes each message to `write`."""
+    """Stands in for the node's publishers and its timer.
 
-    def __init__(self, write: Write, output: OutputSettings) -> None:
-        self._write = write
-        self._output = output
+    Each message is passed to `write`, and each tick of the timer to `series`.
+    """
+
+    def __init__(
+        self, write: Write | None, output: OutputSettings, series: FlowSeries | None = None
+    ) -> None:
+        self._write, self._output, self._series = write, output, series
         self._period = math.nan  # the number of the timer's period that was last published
         self.placed = outputs.PlacedFlows(Origin(Notices(), math.inf))
 
-    def fitted(self, pipeline: Pipeline, outcome: Estimate | Rejection | None) -> None:
+    def fitted(self, pipeline: Pipeline, outcome: Estimate | Rejection) -> None:
         """Publish a manoeuvre's result and the flow after it. Other updates wait for the timer."""
-        if outcome is None or (latest := pipeline.latest) is None:
+        if (latest := pipeline.latest) is None:
             return
-        if isinstance(outcome, Estimate) and outcome.final:
+        if isinstance(outcome, Estimate):
             self._publish(latest.time, self.placed.maneuver(outcome, self._output))
-        self._publish_flow(pipeline, latest, latest.time)
+        self._publish_flow(pipeline.flow(), latest)
 
     def tick(self, pipeline: Pipeline) -> None:
         """Publish whatever has fallen due. Call it after each measurement."""
@@ -45,23 +50,28 @@ class Recorder:
         rate = self._output.rate
         period = math.floor(latest.time * rate)
         if period != self._period:
+            missed = range(0)
             if 0 < period - self._period <= 1 + _LONGEST_FILLED_GAP * rate:
-                for missed in range(int(self._period) + 1, period):
-                    self._publish_flow(pipeline, latest, missed / rate)
+                missed = range(int(self._period) + 1, period)
             self._period = period
-            self._publish_flow(pipeline, latest, latest.time)
+            for time in (*(number / rate for number in missed), latest.time):
+                flow = pipeline.flow(time)
+                self._publish_flow(flow, latest)
+                if self._series:
+                    self._series.add(time, flow, latest)
         if self.placed.track_is_due(pipeline):
             self._publish(latest.time, self.placed.track(pipeline, self._output))
 
-    def _publish_flow(self, pipeline: Pipeline, latest: Sample, time: float) -> None:
-        if (flow := pipeline.flow(time)) is None:
+    def _publish_flow(self, flow: Flow | None, latest: Sample) -> None:
+        if flow is None or self._write is None:
             return
         messages = self.placed.flow(flow, latest, self._output)
-        if time == latest.time:
+        if flow.time == latest.time:
             relative = flow.relative_velocity(latest)
             messages += outputs.relative_velocity_messages(relative, self._output)
-        self._publish(time, messages)
+        self._publish(flow.time, messages)
 
     def _publish(self, time: float, messages: outputs.Messages) -> None:
-        for topic, fields in messages:
-            self._write(f"{NODE}/{topic}", outputs.TOPICS[topic], time, fields)
+        if self._write:
+            for topic, fields in messages:
+                self._write(f"{NODE}/{topic}", outputs.TOPICS[topic], time, fields)
