@@ -85,6 +85,7 @@ def inputs_over_time(contents: Contents) -> list[str]:
         plots.append(line("Speed sensor, in its own unit", track.relative_speed, 0.1))
     if result.drag and _varies(track.pitch):
         plots.append(line("Pitch, nose down (°)", np.degrees(track.pitch), 1.0))
+        plots.append(line("Roll, right side down (°)", np.degrees(track.roll), 1.0))
     return [figure(plots, _caption(contents, track, missing), "low")]
 
 

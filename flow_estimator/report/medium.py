@@ -27,7 +27,7 @@ _OF_VEHICLE = {"marine": Medium.WATER, "fixed_wing": Medium.AIR, "multirotor": M
 
 def medium_of(result: ReplayResult) -> Medium:
     """By the vehicle's type where that is known, and otherwise by its speed and height."""
-    if medium := _OF_VEHICLE.get(result.settings.vehicle.type):
+    if medium := _OF_VEHICLE.get(result.vehicle_type):
         return medium
     if result.drag:
         return Medium.AIR

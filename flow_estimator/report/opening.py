@@ -57,7 +57,9 @@ def _at_the_end(contents: Contents) -> Markup:
     if flow is None:
         return _card(title, "Nothing", "~/flow was silent at the end of the log")
     vector, error_bar, when = flow.vector, flow.semi_axis, f"at {contents.time.label(flow.time)}"
-    if contents.headline.kind == "still" or not words.has_direction(vector, error_bar):
+    # In still water, one estimate in twenty exceeds its error bar by chance.
+    margin = 2 if contents.headline.kind == "still" else 1
+    if not words.has_direction(vector, margin * error_bar):
         limit = words.upper_limit(flow.speed + error_bar)
         return _card(title, f"Under {limit}", f"direction undetermined, {when}")
     way = words.direction(vector, contents.medium)

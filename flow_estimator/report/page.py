@@ -78,9 +78,9 @@ def _differences(contents: Contents) -> list[str]:
         return []
     source, window = contents.compared.source, contents.compared.window
     about = (
-        f"{source.name}{' (simulated)' if source.simulated else ''} is averaged over each "
-        f"manoeuvre, and over {window:.{0 if window > 10 else 1}f} s at a time for the other "
-        "estimates."
+        f"{source.name}{' (simulated)' if source.simulated else ''} is averaged over "
+        f"{window:.{0 if window > 10 else 1}f} s at a time"
+        f"{', and over each manoeuvre for its own estimate' if contents.maneuvers else ''}."
     )
     if source.is_autopilots:
         about += " It comes from the same sensors, so the two can be wrong together."
