@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 JSON_FORMAT = 1
 MAX_REJECTIONS_SHOWN = 5
 
-
+_KNOT = 1852 / 3600  # m/s
 _SCALARS = (
     "start",
     "end",
@@ -73,7 +73,9 @@ def as_table(result: ReplayResult) -> str:
     """The estimates and the tracked flow at the end of the log, or why there is none."""
     count = len(result.estimates)
     lines = [f"{result.log}: {count or 'no'} estimate{'s' if count > 1 else ''}"]
-    if result.flow and not count:
+    if result.flow and not count and result.vehicle_type == "multirotor":
+        lines = [f"{result.log}: a multirotor, so the wind comes from its tilt"]
+    elif result.flow and not count:
         lines = [f"{result.log}: no manoeuvre gave an estimate, but legs and small turns did"]
     if result.estimates:
         names = ["start", "end", "turn", "inliers", "speed", "east", "north", "flow", "toward"]
@@ -82,6 +84,9 @@ def as_table(result: ReplayResult) -> str:
         lines += _aligned(rows)
     if result.flow:
         lines.append(_verdict(result.flow))
+        if result.vehicle_type in ("fixed_wing", "multirotor") and _has_direction(result.flow):
+            knots, source = result.flow.speed / _KNOT, round(result.flow.toward_deg + 180) % 360
+            lines.append(f"That is a wind of {knots:.1f} knots from {source} deg")
     return "".join(printable(line) + "\n" for line in [*lines, *rejections(result)])
 
 

@@ -20,7 +20,8 @@ _GUIDE = (
     "In a steady flow, the ground velocities of a turn lie on a circle around the flow, and the "
     "ground speed peaks when the vehicle heads downstream. The paper's four methods fit velocity "
     "and heading (xypsi), speed and heading (vpsi), velocity alone (circle), and the peak and "
-    "trough of the speed (quadratic)."
+    "trough of the speed (quadratic). Here all four are given the same samples, without the "
+    "outliers."
 )
 
 

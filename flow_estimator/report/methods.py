@@ -28,8 +28,9 @@ def has_heading(detail: Detail) -> bool:
 
 
 def fit_each(detail: Detail, settings: Settings) -> dict[str, Fit | str]:
-    """Each method's fit, or why it does not apply."""
+    """Each method's fit to the samples that the estimate used, or why the method does not apply."""
     detail = thinned(detail, _MAX_FITTED)
+    settings = replace(settings, ransac=replace(settings.ransac, enabled=False))
     return {method: _fit(method, detail, settings) for method in METHODS}
 
 
@@ -37,7 +38,7 @@ def _fit(method: str, detail: Detail, settings: Settings) -> Fit | str:
     if method != "circle" and not has_heading(detail):
         return "the log has no heading"
     try:
-        return fit_with(detail.samples, replace(settings, method=method))
+        return fit_with(detail.samples[detail.inliers], replace(settings, method=method))
     except FitError as error:
         return str(error)
 

@@ -47,7 +47,7 @@ def test_json_is_one_line_with_the_promised_keys(replay):
     (line,) = out.splitlines()
     result = json.loads(line, parse_constant=pytest.fail)
     assert status == 0
-    assert list(result) == ["format", "log", "maneuvers", "rejected", "warnings", "flow"]
+    assert list(result) == ["format", "log", "maneuvers", "rejected", "warnings", "flow", "datum"]
     assert (result["format"], result["log"], len(result["maneuvers"])) == (1, "orbits.csv", 2)
     first = result["maneuvers"][0]
     assert " ".join(first) == (
@@ -238,3 +238,14 @@ def test_a_flow_within_its_error_bar_is_given_a_bound_and_no_direction(replay):
     limit = re.match(r"Tracked flow: none measurable, under (\S+) m/s", verdict)
     assert 0 < float(limit[1]) < 0.2
     assert row.split()[-2] == "-"
+
+
+def test_a_multirotors_wind_is_also_given_in_knots_and_by_where_it_comes_from(replay):
+    options = "--mission multirotor-survey --flow 7 0 --rate 2"
+    main(["simulate", "quad.csv", *options.split()])
+    title, flow, wind = replay("quad.csv", "-p", "vehicle.type:=multirotor")[1].splitlines()
+    assert "from its tilt" in title
+    knots, source = re.fullmatch(r"That is a wind of (\S+) knots from (\d+) deg", wind).groups()
+    speed, toward = map(float, re.search(r"(\S+) m/s toward (\S+) deg", flow).groups())
+    assert float(knots) == pytest.approx(speed * 3600 / 1852, abs=0.06)
+    assert int(source) == pytest.approx(toward + 180, abs=0.6)
