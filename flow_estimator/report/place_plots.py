@@ -35,7 +35,7 @@ def flow_map(contents: Contents) -> list[str]:
     chosen = np.unique(np.linspace(0, len(track) - 1, _CANDIDATES).astype(int))
     times, places = track.time[chosen], path[chosen]
     best, heard = contents.best.at(times), contents.published.at(times)
-    speeds = [flow.speed for flow in best if flow and _gets_arrow(flow, contents)]
+    speeds = _arrow_speeds(best, contents) or _arrow_speeds(heard, contents)
     strong = float(np.percentile(speeds, 90)) if speeds else 0.0
     scale = _ARROW * extent / strong if speeds else 0.0  # map units for 1 m/s
     kept = _spread_out(places, best, scale, _SPACING * extent)
@@ -71,6 +71,10 @@ def flow_map(contents: Contents) -> list[str]:
     if contents.maneuvers:
         caption += " The numbers are manoeuvres."
     return [figure([plot], caption, "map")]
+
+
+def _arrow_speeds(flows: list[Flow | None], contents: Contents) -> list[float]:
+    return [flow.speed for flow in flows if flow and _gets_arrow(flow, contents)]
 
 
 def _gets_arrow(flow: Flow, contents: Contents) -> bool:

@@ -159,6 +159,13 @@ def test_the_verdict_is_the_one_in_hindsight_and_the_planners_is_still_shown(orb
     assert text.count("In hindsight|") == text.count("What the planner heard|") == 2
 
 
+def test_the_planners_arrows_are_drawn_where_hindsight_has_no_direction(orbit, tmp_path):
+    smoothed = [dataclasses.replace(f, covariance=1e4 * f.covariance) for f in orbit.published]
+    text = page_of(dataclasses.replace(orbit, smoothed=smoothed), tmp_path).text
+    assert "Each arrow points where" in text
+    assert "No measurable direction" in text
+
+
 def test_a_multirotor_has_drag_in_place_of_the_manoeuvres(tmp_path):
     page = page_of(with_drag(), tmp_path)
     assert "drag" in page.sections
