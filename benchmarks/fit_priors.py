@@ -101,8 +101,8 @@ def show(title: str, indices: list[int], scores: Iterable[scoring.Score]) -> Non
     for group, each in groups.items():
         all_ = scoring.joined(each)
         print(
-            f"{group:20} error {all_.error:5.2f}  radius {all_.radius:5.2f}  held {all_.held:4.0%}  "
-            f"misled {all_.misled:3.0%}  energy {all_.energy:5.2f}"
+            f"{group:20} error {all_.error:5.2f}  radius {all_.radius:5.2f}  "
+            f"held {all_.held:4.0%}  misled {all_.misled:3.0%}  energy {all_.energy:5.2f}"
         )
 
 

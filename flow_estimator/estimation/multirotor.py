@@ -27,7 +27,7 @@ from flow_estimator.settings import Settings
 GRAVITY = 9.81
 
 # The state. MASS is the last step's relative change of mass, which changes b, k and q together.
-LEAN, LINEAR, QUADRATIC, TRIM, GUST, MASS, SIDEWAYS, GAIN, SIZE = (
+LEAN, LINEAR, QUADRATIC, TRIM, GUST, MASS, SIDEWAYS, SIZE = (
     slice(0, 2),
     2,
     3,
@@ -35,10 +35,9 @@ LEAN, LINEAR, QUADRATIC, TRIM, GUST, MASS, SIDEWAYS, GAIN, SIZE = (
     slice(6, 8),
     8,
     9,  # half of the drag coefficient along the nose, less that across it
-    10,  # the tilt's error, as a share of the acceleration
-    11,
+    10,
 )
-_MOVING = MASS + 1
+_DRAG, _MOVING = slice(QUADRATIC + 1), MASS + 1
 # The noise levels, with the bounds between which each is log-uniform over the filters.
 FIXED, WHITE, AGILE, GUSTY, WALK, PAYLOAD = range(6)
 _BOUNDS = np.array(
@@ -55,6 +54,8 @@ _FILTERS, _WALK_TIME, _GUST_TIME = 31, 100.0, 6.0
 _WEIGHTING = Weighting(temper=0.2, memory=300.0, gate=6.0, tail=8.0)
 _LEAST_LINEAR, _STRONG_WIND = 0.04, 12.0  # 1/s; m/s, the sigma of the wind's own prior
 _MODEL_ERROR, _LEAST_ERROR = 0.06, 0.15  # of the wind, and m/s: what this model cannot explain
+_DEAD_BAND = 1.0  # m/s: more than gusts move the vehicle
+_GUST_SHARE = 0.4  # of a gust, which is published: it is the wind now, but it will soon have gone
 _CLIMB_ERROR = 0.05  # 1/s: drag in a climb, from the rotors' changed inflow
 
 
@@ -111,10 +112,11 @@ class TiltBlock:
 
 
 class MultirotorModel:
-    watched = QUADRATIC + 1
+    watched = GUST.stop
 
     def __init__(self, settings: Settings) -> None:
         self._known, self._last_time = settings.calibration, math.nan
+        self._body = 0j  # the ground velocity in the body frame, behind its dead band
         self._jumps = np.zeros((2, _MOVING))
         self._jumps[[0, 1], [0, 1]] = 0.05
 
@@ -124,7 +126,7 @@ class MultirotorModel:
         mean[LINEAR], mean[QUADRATIC] = known.drag_linear, known.drag_quadratic
         mean[TRIM] = GRAVITY * np.radians([known.trim_pitch_deg, -known.trim_roll_deg])
         fixed = sigmas[FIXED]
-        fixed[LEAN], fixed[SIDEWAYS], fixed[GAIN] = 5.0, 0.02, 0.1
+        fixed[LEAN], fixed[SIDEWAYS] = 5.0, 0.02
         fixed[LINEAR], fixed[QUADRATIC] = known.drag_linear_sigma, known.drag_quadratic_sigma
         fixed[TRIM] = GRAVITY * np.radians([known.trim_pitch_sigma_deg, known.trim_roll_sigma_deg])
         sigmas[GUSTY, GUST] = 1.0
@@ -141,39 +143,54 @@ class MultirotorModel:
 
         keep, walks = math.exp(-elapsed / _GUST_TIME), elapsed / _WALK_TIME
         transition = np.diag([1.0] * GUST.start + [keep, keep, 0.0])
-        transition[: self.watched, MASS] = terms[: self.watched]
+        transition[_DRAG, MASS] = terms[_DRAG]
         process_noise = np.zeros((len(_BOUNDS), _MOVING))
         process_noise[WALK, LEAN] = walks * (linear + 1.5 * quadratic * abs(wind)) ** 2
         process_noise[GUSTY, GUST], process_noise[PAYLOAD, MASS] = 1 - keep**2, walks
         process_noise[FIXED, TRIM] = walks * 0.005**2
 
+        # Gusts push the vehicle about, so its small moves share their noise. They must not show k.
+        if abs(block.velocity - self._body * block.nose) > _DEAD_BAND:
+            self._body = block.velocity * block.nose.conjugate()
+        velocity = self._body * block.nose
+        held_air = velocity - wind
+        held_airspeed = math.hypot(abs(held_air), block.climb)
+        drag = block.drag - linear * (block.velocity - velocity)
+        drag -= quadratic * (airspeed * air - held_airspeed * held_air)
+
         columns = np.zeros(SIZE, complex)  # east + i·north: the design's two rows
         columns[LEAN], columns[TRIM] = (-1, -1j), (block.nose, 1j * block.nose)
-        columns[LINEAR], columns[QUADRATIC] = block.velocity, airspeed * air + abs(wind) * wind
+        columns[LINEAR], columns[QUADRATIC] = velocity, held_airspeed * held_air + abs(wind) * wind
         columns[GUST] = -(linear + 1.5 * quadratic * airspeed) * np.array([1, 1j])
-        columns[SIDEWAYS], columns[GAIN] = block.nose**2 * air.conjugate(), block.acceleration
+        columns[SIDEWAYS] = block.nose**2 * held_air.conjugate()
         noise = np.zeros((len(_BOUNDS), 2))
         noise[WHITE], noise[AGILE] = 1 / block.duration, abs(block.acceleration) ** 2
         noise[FIXED] = (_CLIMB_ERROR * block.climb) ** 2
         design = np.array([columns.real, columns.imag])
-        values = np.array([block.drag.real, block.drag.imag])
+        values = np.array([drag.real, drag.imag])
         return Step(block.time, transition, process_noise, design, values, noise, self._jumps)
 
     def read(self, time: float, state: Gaussian, levels: Floats) -> Posterior:
         """The wind is not linear in the state, so its mean and spread come from sigma points."""
-        part = state.part(slice(self.watched))
+        part = state.part([0, 1, LINEAR, QUADRATIC, GUST.start, GUST.start + 1])
         strengths, axes = np.linalg.eigh(part.covariance)
         root = axes * np.sqrt(np.maximum(strengths, 0.0)) @ axes.T
-        east, north, linear, quadratic = part.mean[:, None] + root @ _sigma_points()
-        linear, quadratic = np.maximum(linear, _LEAST_LINEAR), np.maximum(quadratic, 0.0)
+        points = part.mean[:, None] + root @ _sigma_points()
+        east, north, linear, quadratic = points[:4]
+        # Drag is positive, so its Gaussian is read as a log-normal, with no bias in 1/k.
+        typical, sigma = max(part.mean[2], _LEAST_LINEAR), math.sqrt(part.covariance[2, 2]) + 1e-9
+        width = math.sqrt(math.log1p((sigma / typical) ** 2))
+        linear = typical * np.exp(width * (linear - part.mean[2]) / sigma + width**2 / 2)
+        quadratic = np.maximum(quadratic, 0.0)
         per_lean = 2 / (linear + np.sqrt(linear**2 + 4 * quadratic * np.hypot(east, north)))
-        winds = np.array([east, north]) * per_lean
+        winds = np.array([east, north]) * per_lean + _GUST_SHARE * points[4:]
         squares = (winds**2).sum(axis=0)
         weights = np.exp((squares.min() - squares) / (2 * _STRONG_WIND**2))
         weights /= weights.sum()
         mean = winds @ weights
         spread = winds - mean[:, None]
         unseen = _LEAST_ERROR**2 + _MODEL_ERROR**2 * (mean @ mean)
+        unseen += ((1 - _GUST_SHARE) * levels[GUSTY]) ** 2
         flow = Gaussian(mean, (spread * weights) @ spread.T + unseen * np.eye(2))
         return Posterior(time, flow, state, levels)
 
@@ -202,6 +219,6 @@ def _noise_levels() -> Floats:
 @functools.cache
 def _sigma_points() -> Floats:
     """Points whose mean is exactly zero, and whose covariance is exactly the identity."""
-    half = draws(_FILTERS, MultirotorModel.watched)[1]
+    half = draws(_FILTERS, 6)[1]
     points = np.hstack([half, -half])
     return np.linalg.solve(np.linalg.cholesky(np.cov(points, bias=True)), points)

@@ -32,7 +32,7 @@ class Setup:
     sensor_scale: float = math.nan  # roughly, in m/s for one unit of the reading; NaN with none
 
     def is_going(self, block: Block, flow: complex) -> bool:
-        """Whether the vehicle was going ahead through this flow, so that the block is one to use."""
+        """Whether the vehicle was going ahead through this flow. Other blocks are left out."""
         angle = cmath.phase(block.through(flow) * cmath.exp(-1j * self.crab))
         return not self.is_slow(block, flow) and abs(angle) < _MOST_ANGLE
 

@@ -167,12 +167,12 @@ class CalibrationSettings:
     )
     relative_speed_scale_sigma: float = _sigma(1.0, "", 1e6)
     drag_linear: float = setting(
-        0.22,
+        0.27,
         "A multirotor's drag per unit mass, for each m/s of airspeed.",
         unit="1/s",
         limits=(0.0, 10.0),
     )
-    drag_linear_sigma: float = _sigma(0.12, "1/s", 10.0)
+    drag_linear_sigma: float = _sigma(0.16, "1/s", 10.0)
     drag_quadratic: float = setting(
         0.005, "The same, for the square of the airspeed.", unit="1/m", limits=(0.0, 10.0)
     )

@@ -144,7 +144,7 @@ class TurnTracker:
         return Track(fix, None, passage.speed, self._seen_at, source, "", faults, self._is_proven)
 
     def _unfelt(self, passage: Passage) -> float:
-        """The sigma of the flow for a vehicle that may feel none. Steady wheels may be in any wind."""
+        """The sigma of a flow that the vehicle may not feel. Wheels may be in any wind."""
         posterior = passage.filter.posterior
         is_steady = posterior is not None and posterior.levels[ROUGHNESS] < _STEADY
         return _ANY_WIND if is_steady and passage.speed < 8.0 else _UNFELT_FLOW * passage.speed
