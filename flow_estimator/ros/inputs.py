@@ -115,11 +115,8 @@ class Inputs:
     def poll(self) -> Iterator[Measurement]:
         """The measurements in all that has arrived since the last poll."""
         now = time.monotonic()
-        self._tf.poll()
-        if self._tf.is_awaited and self._settings.base_frame:
-            self._look(now)
-            return  # the messages wait in their queues
         batches = [watch.subscription.take() for watch in self._watches.values()]
+        self._tf.poll()
         before, self._polled = self._polled, self._instant()
         for watch, batch in zip(self._watches.values(), batches, strict=True):
             if batch:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import time
-
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
@@ -12,31 +10,23 @@ from flow_estimator.ros.subscription import PackageError, PolledSubscription
 from flow_estimator.sensors.transforms import MSGTYPE, TOPIC, StaticTransforms
 
 _LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # as tf2's listener
-_DISCOVERY_TIME = 2.0  # s
 
 
 class StaticTfListener:
-    """Subscribes at once, so that the mountings are there before the first sample is read."""
+    """Subscribes at once, so that the mountings are usually there before the first sample."""
 
     def __init__(self, node: Node, notices: Notices) -> None:
         self.transforms = StaticTransforms()
         self._node, self._notices = node, notices
         self._subscription: PolledSubscription | None = None
         self._error = ""
-        self._awaited_until = time.monotonic() + _DISCOVERY_TIME
         try:
             self._subscription = PolledSubscription(node, TOPIC, MSGTYPE, _LATCHED)
         except PackageError as error:
             self._error = str(error)
 
-    @property
-    def is_awaited(self) -> bool:
-        """Whether the node has only just started, and a latched TF may still be on its way."""
-        return self._subscription is not None and time.monotonic() < self._awaited_until
-
     def poll(self) -> None:
         for _, raw in self._subscription.take() if self._subscription else ():
-            self._awaited_until = 0.0
             if not self.transforms.add(raw):
                 self._notices.count("bad_message")
 

@@ -62,7 +62,7 @@ class Decoder:
         self._heading_mountings = {
             name: mountings.of_heading(wire.TYPES[name]) for name in wire.HEADING_TYPES
         }
-        self.mountings: dict[str, Mounting] = {}  # those in use, by the input's role
+        self._heading_mounting: Mounting | None = None  # of the last message on its own topic
         self._unit = AngleUnit(settings.heading, notices)
         self._heading_zeros = 0
         self._headings = Clocks("heading", Attitude, notices, settings.heading.time_offset)
@@ -81,6 +81,13 @@ class Decoder:
         is_body = frame in (child, self._settings.output.body_frame_id) or _BODY_FRAME.search(frame)
         return "" if is_body else frame
 
+    @property
+    def mountings(self) -> dict[str, Mounting]:
+        """Those in use, by the input's role."""
+        heading = self._reader.heading_mounting or self._heading_mounting
+        in_use = {"heading": heading, "velocity": self._reader.velocity_mounting}
+        return {role: mounting for role, mounting in in_use.items() if mounting}
+
     def velocity(self, msgtype: str, raw_cdr: bytes, received: float) -> Sequence[Measurement]:
         """Gives `Sample`s, or `Velocity` and `Attitude` where the two are still to be paired."""
         plain = self._plain if self._tf_changes == self._transforms.changes else None
@@ -98,14 +105,12 @@ class Decoder:
         found: list[Measurement] = [*self._velocity_resets.check(fields)]
         if reader.follow_mounting(fields):
             found.append(Reset(fields.stamp))
-        in_use = {"heading": reader.heading_mounting, "velocity": reader.velocity_mounting}
-        self.mountings |= {role: mounting for role, mounting in in_use.items() if mounting}
         for message, time, arrival in self._stamps.add(fields, received):
             for clocks in self._followers:
                 found += clocks.velocity(time, arrival)
             found += reader.measure(message, time)
         is_plain = self._may_be_plain and msgtype == wire.ODOMETRY and not self._stamps.zeros
-        is_plain = is_plain and not any(self.mountings["heading"].angles)
+        is_plain = is_plain and not any(reader.heading_sensor.mounting)
         self._plain = PlainOdometry(raw_cdr, reader.gate) if is_plain and found else None
         self._tf_changes = self._transforms.changes
         return found
@@ -116,7 +121,7 @@ class Decoder:
         if fields is None or msgtype not in self._sensors:
             return self._faults.report("bad_message")
         kind, sensor = wire.TYPES[msgtype], self._sensors[msgtype]
-        self.mountings["heading"] = mounting = self._heading_mountings[msgtype]
+        self._heading_mounting = mounting = self._heading_mountings[msgtype]
         resets = [Reset(fields.stamp)] if mounting.update(kind.frame_of_sensor(fields)) else []
         sensor.mounting = mounting.angles
         if kind.heading == "number":

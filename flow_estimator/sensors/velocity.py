@@ -42,7 +42,7 @@ class VelocityReader:
         self._own_heading = bool(kind.heading) and not self._separate
         by_choice = settings.velocity.from_position and kind.position is not None
         self._differenced = kind.velocity == "position" or by_choice
-        self._sensor = HeadingSensor(settings.heading, is_enu=kind.frame == "fixed")
+        self.heading_sensor = HeadingSensor(settings.heading, is_enu=kind.frame == "fixed")
         self._in_body = self.frame in ("flu", "frd")
         # A message that has the heading too comes from a filter, which has no lock to lose.
         self._is_dvl = self._in_body and not self._own_heading
@@ -65,7 +65,7 @@ class VelocityReader:
         mounting = self.heading_mounting or self.velocity_mounting
         has_changed = mounting is not None and mounting.update(self._kind.frame_of_sensor(fields))
         if self.heading_mounting:
-            self._sensor.mounting = self.heading_mounting.angles
+            self.heading_sensor.mounting = self.heading_mounting.angles
         return has_changed
 
     def measure(self, fields: Fields, time: float) -> Sequence[Measurement]:
@@ -91,7 +91,7 @@ class VelocityReader:
         east, north, up = self._position(fields)
         if isnan(east):
             return self._faults.report("no_fix")
-        angles = None if self._separate else self._sensor.from_quaternion(fields.orientation)
+        angles = None if self._separate else self.heading_sensor.from_quaternion(fields.orientation)
         if angles is None and self._needs_orientation:
             return self._faults.report("bad_orientation")
         sample = self._differencer.add(time, east, north, *(angles or ()), up=up)
@@ -128,7 +128,7 @@ class VelocityReader:
         velocity = Velocity(time, x, y, z, in_body, east, north, up)
         if self._separate:
             return (velocity,)
-        angles = self._sensor.from_quaternion(fields.orientation)
+        angles = self.heading_sensor.from_quaternion(fields.orientation)
         if angles is None:
             if in_body or self._needs_orientation:
                 code = "bad_orientation" if self._own_heading else "body_without_heading"
@@ -169,7 +169,11 @@ class VelocityReader:
             linear = rotated(linear, mounting.angles)
         if not self._separate:
             # An Odometry's twist shares the axes of its orientation, and so its mounting.
-            return rotated(linear, self._sensor.mounting) if any(self._sensor.mounting) else linear
+            return (
+                rotated(linear, self.heading_sensor.mounting)
+                if any(self.heading_sensor.mounting)
+                else linear
+            )
         if self.heading_is_level and (own := angles_of(fields.orientation)):
             # A bare heading knows no tilt, so the Odometry's own levels the twist.
             own = 0.0, -own[1] if self.frame == "frd" else own[1], own[2]

@@ -148,3 +148,11 @@ def test_bad_quaternions_leave_a_later_estimate_untouched(tmp_path):
     clean = replay(write_bag(tmp_path / "clean", {"/odom": odometry}, ORBIT[6:]))
     assert dirty.estimates[0].flow.east == clean.estimates[0].flow.east
     assert codes(dirty.warnings) == {"bad_orientation"}
+
+
+def test_the_nodes_own_topics_in_a_bag_are_not_taken_for_inputs(tmp_path):
+    topics = {"/vel": twist, "/imu": imu, "/boat/flow_estimator/flow_samples": odometry}
+    result = replay(write_bag(tmp_path / "bag", topics))
+    assert_right(result)
+    (warning,) = result.warnings
+    assert "taken from /imu" in warning.message
