@@ -50,11 +50,11 @@ def test_a_pages_python_prints_what_its_comments_say(page, tmp_path, monkeypatch
     [
         ("print(True, 342.46)  # True 342.5, a heading in 360", True),
         ("print(339.9, 360.2)  # 340 to 360 s", True),
-        ("print(342.44)  # 342.5", False),
+        ("print(342.38)  # 342.5", False),
         ("print(-0.4)  # 0.4", False),
         ("print(False)  # True", False),
         ("print(1, 2)  # 1", False),
-        ("print(2)  # 1 or 2", False),
+        ("print(5)  # 1 or 5", False),
         ("print(2)", False),
     ],
 )

@@ -28,13 +28,13 @@ def is_number(token):
     return re.fullmatch(_NUMBER, token) is not None
 
 
-def rounds_to(printed, shown, slack=0.5):
-    """The same word, or a number within `slack` of the last digit that is shown."""
+def agrees(printed, shown):
+    """The same word, or a number within one of the last digit, which varies with numpy."""
     if not (is_number(printed) and is_number(shown)):
         return printed == shown
     digits, _, exponent = shown.partition("e")
     unit = 10.0 ** (int(exponent or 0) - len(digits.partition(".")[2]))
-    return abs(float(printed) - float(shown)) <= slack * unit * 1.001
+    return abs(float(printed) - float(shown)) <= unit * 1.001
 
 
 def comment_shows(printed, comment):
@@ -42,12 +42,11 @@ def comment_shows(printed, comment):
     rest = iter(tokens(comment))
     for token in tokens(printed):
         shown = next((each for each in rest if each == token or is_number(each)), "")
-        if not rounds_to(token, shown):
+        if not agrees(token, shown):
             return False
     return True
 
 
 def line_shows(printed, shown):
-    """Another numpy may round the last digit the other way."""
     ours, theirs = tokens(printed), tokens(shown)
-    return len(ours) == len(theirs) and all(map(rounds_to, ours, theirs, [1.0] * len(ours)))
+    return len(ours) == len(theirs) and all(map(agrees, ours, theirs))
