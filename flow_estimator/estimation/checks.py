@@ -12,6 +12,7 @@ from flow_estimator.errors import FitError
 from flow_estimator.fitting.method import heading_spread, median
 from flow_estimator.fitting.types import Complexes, Mask
 from flow_estimator.fitting.xypsi import RotatedXYPsi
+from flow_estimator.samples.arrays import Samples
 
 # These say that a setting is probably wrong, so they are raised as warnings too.
 SIDEWAYS_CODES = ("reversed_heading", "heading_offset")
@@ -23,6 +24,15 @@ _MAX_MISS = 0.5  # median residual over the speed
 # A wrong frame is named where it fits this much better, and the miss is not merely noise.
 _MUCH_BETTER = 0.35
 _MIN_MISS = 0.02
+_LONG_STOP = 0.1  # of the turn's duration
+# The ground speed at either end of a turn, over its median. No steady turn reaches 2.
+_SLOWED = 3.0
+_FIT_CODES = ("too_few_samples", "too_little_turn", "poor_fit")
+
+UNEVEN_TURN = (
+    "the samples that fit cover too little of the turn: the vehicle stopped, changed speed or "
+    "slid in it, or the data broke off"
+)
 
 
 @dataclass(frozen=True)
@@ -69,8 +79,9 @@ def check_frames(z: Complexes, e: Complexes, start: Start, min_speed: float) -> 
         )
     if miss > _MAX_MISS * speed:
         raise FitError(
-            f"the samples miss a steady turn by {miss:.2f} m/s, at a speed of {speed:.2f}; "
-            "if every turn does, check velocity.frame and heading.convention",
+            f"the samples miss a steady turn by {miss:.2f} m/s, at a speed of {speed:.2f}: the "
+            "speed or the flow changed in it; if every turn misses, check velocity.frame and "
+            "heading.convention",
             "poor_fit",
         )
     if abs(angle) > _REVERSED:
@@ -92,11 +103,28 @@ def check_coverage(inlier_noses: Complexes, min_heading_change_deg: float) -> No
     half = math.radians(min_heading_change_deg) / 2
     asked = 1 - (math.sin(half) / half) ** 2  # the spread of an even arc
     if not len(inlier_noses) or heading_spread(inlier_noses) < 0.3 * asked:
-        raise FitError(
-            "the samples that fit cover too little of the turn: the vehicle stopped or changed "
-            "speed in it, or the data broke off",
-            "too_little_turn",
+        raise FitError(UNEVEN_TURN, "too_little_turn")
+
+
+def blame_a_stop(error: FitError, samples: Samples, stopped: float) -> FitError:
+    """The reason to give for a refused turn: a stop in it if there was one, or else `error`.
+
+    `stopped` is the seconds for which the vehicle was too slow to give samples. A vehicle that
+    stops in a current drifts, and goes on giving them.
+    """
+    speeds, duration = np.abs(samples.velocity), samples.time[-1] - samples.time[0]
+    fastest, usual = max(speeds[0], speeds[-1]), median(speeds)
+    if error.code in _FIT_CODES and stopped > _LONG_STOP * duration:
+        cause = f"the vehicle stopped for {stopped:.0f} s in the turn"
+    elif error.code in (*_FIT_CODES, "wrong_frame") and fastest > _SLOWED * usual:
+        cause = (
+            f"the vehicle all but stopped in the turn, from {fastest:.2f} to {usual:.2f} m/s over "
+            "the ground"
         )
+    else:
+        return error
+    code = error.code if error.code in _FIT_CODES else "poor_fit"
+    return FitError(f"{cause}, so too little of it was at a steady speed", code)
 
 
 def _median_miss(z: Complexes, e: Complexes, speed: complex, flow: complex) -> float:

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from flow_estimator.errors import FitError
-from flow_estimator.estimation.checks import Start, check_coverage, check_frames
+from flow_estimator.estimation.checks import UNEVEN_TURN, Start, check_coverage, check_frames
 from flow_estimator.fitting.api import fit
 from flow_estimator.fitting.circle import Circle
-from flow_estimator.fitting.method import ALL, median
+from flow_estimator.fitting.method import ALL, OneHeadingError, heading_spread, median
 from flow_estimator.fitting.ransac import find_inliers
 from flow_estimator.fitting.types import Complexes, Constraints, Fit, Floats, Mask
 from flow_estimator.fitting.xypsi import RotatedXYPsi
@@ -19,6 +20,7 @@ from flow_estimator.settings import Settings
 from flow_estimator.settings.estimation import RansacSettings
 
 _MIN_SAMPLES = 5
+_MOST = 0.7  # of a turn's samples, and of the spread of its headings
 LEAST_RANGE = math.radians(40)
 _SECTOR = math.radians(10)
 # Scatter over radius. With no heading to check against, a wandering fix must not pass for a turn.
@@ -57,9 +59,13 @@ def checked_fit(samples: Samples, settings: Settings) -> tuple[Fit, Start]:
         # Slip makes every sample miss the paper's model, so the checks allow it a steady angle.
         e = np.exp(1j * samples.yaw)
         even = _even_in_heading(samples.yaw)
-        start = _start(z, e, even, ransac)
-        check_frames(z[even], e[even], start, settings.maneuver.min_speed)
-        paper = fit_with(samples, settings)
+        try:
+            start = _start(z, e, even, ransac)
+            check_frames(z[even], e[even], start, settings.maneuver.min_speed)
+            paper = _fit_turn(samples, start, even, settings)
+        except OneHeadingError as error:
+            # The heading did change, or this would be no manoeuvre. The inliers' heading did not.
+            raise FitError(UNEVEN_TURN, error.code) from error
     check_coverage(e[start.inliers & even], settings.maneuver.min_heading_change_deg)
     return paper, start
 
@@ -68,7 +74,7 @@ def start_from_legs(samples: Samples, settings: Settings) -> Start:
     """A start where there is no manoeuvre. Raises `FitError` unless the headings can give one."""
     z, e = samples.velocity, np.exp(1j * samples.yaw)
     if len(z) < _MIN_SAMPLES or np.ptp(samples.yaw) < LEAST_RANGE:
-        raise FitError("the samples are all on nearly one heading", "too_little_turn")
+        raise OneHeadingError
     for by_legs in (False, True):  # a vehicle that pivots at its corners fits only on the legs
         even = _even_in_heading(samples.yaw, by_legs)
         try:
@@ -100,6 +106,19 @@ def _start(z: Complexes, e: Complexes, even: Mask, ransac: RansacSettings) -> St
     speed, flow = model.refit(agreed)
     misses = np.abs(z - speed * e - flow)
     return Start(speed, flow, misses <= misses[even][agreed].max())
+
+
+def _fit_turn(samples: Samples, start: Start, even: Mask, settings: Settings) -> Fit:
+    """The paper's fit. If RANSAC keeps only a leg between corners, it takes `start`'s inliers."""
+    try:
+        return fit_with(samples, settings)
+    except OneHeadingError:
+        e = np.exp(1j * samples.yaw)
+        covered = heading_spread(e[start.inliers & even]) / heading_spread(e[even])
+        if min(covered, start.inliers.mean()) < _MOST:
+            raise
+    paper = fit_with(samples[start.inliers], settings.updated({"ransac.enabled": False}))
+    return replace(paper, inliers=start.inliers)
 
 
 def fit_with(samples: Samples, settings: Settings) -> Fit:

@@ -18,6 +18,14 @@ ALL = slice(None)
 MIN_SPREAD = 0.01
 # (m/s)². Keeps the covariance of noise-free data positive definite.
 MIN_VARIANCE = 1e-18
+_ONE_HEADING = (
+    "the samples are all on nearly one heading, where speed and flow cannot be told apart"
+)
+
+
+class OneHeadingError(FitError):
+    def __init__(self, message: str = _ONE_HEADING, code: str = "too_little_turn") -> None:
+        super().__init__(message, code)
 
 
 class Solution(NamedTuple):
@@ -60,10 +68,7 @@ def median(values: Floats) -> float:
 
 def require_spread(spread: float) -> None:
     if not spread >= MIN_SPREAD:
-        raise FitError(
-            "the samples are all on nearly one heading, where speed and flow cannot be told apart",
-            "too_little_turn",
-        )
+        raise OneHeadingError
 
 
 def polar_jacobian(flow: complex) -> Floats:

@@ -51,7 +51,8 @@ def find_inliers(model: Model, seed: int, threshold: float | None = None) -> Mas
 
     limit = limit_for(least_median)
     best = np.fmin(misses, limit).sum(axis=1).argmin()
-    inliers = model.squared_misses(speeds[best], flows[best], ALL) <= limit
+    with np.errstate(all="ignore"):  # where no pick fits anything, the best may be degenerate
+        inliers = model.squared_misses(speeds[best], flows[best], ALL) <= limit
     for _ in range(_MAX_REFITS):
         count = _count(inliers, model, limit)
         misses = model.squared_misses(*model.refit(inliers), ALL)

@@ -7,7 +7,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from flow_estimator.maneuvers.heading_filter import Tick
-from flow_estimator.maneuvers.turn import RUNG, Turn
+from flow_estimator.maneuvers.turn import STEP, Settling, Turn
 from flow_estimator.settings.estimation import ManeuverSettings
 
 _TICKS = 1200  # at 5 Hz or less: four minutes, as far back as a turn ever looks
@@ -39,6 +39,7 @@ class Detector:
         self._turn: Turn | None = None
         self._origins: deque[Tick] = deque(maxlen=_TICKS)  # of turns too small to count alone
         self._last_turn_end = -math.inf
+        self._settling: Settling | None = None  # of the last turn, if that was too small
 
     def finish(self) -> Span | None:
         """Close the open turn, at a gap or at the end of the input."""
@@ -51,7 +52,7 @@ class Detector:
     def close(self) -> Span | None:
         """Make a manoeuvre of the turning so far, if there is enough."""
         if self._turn is None or (edges := self._turn.edges()) is None:
-            return None
+            return self._settled_span()
         if self._start_for(*edges) is None:
             return None
         return self._end_turn(self._turn, self._ticks[-1])
@@ -61,20 +62,22 @@ class Detector:
         if self._anchor is None:
             self._anchor = tick
             self._used_until = max(self._used_until, math.nextafter(tick.time, -math.inf))
+        if self._settling is not None and (span := self._follow_settling(self._settling, tick)):
+            return span
         turn = self._turn
         if turn is None:
             moved = tick.heading - self._anchor.heading
-            if abs(moved) < 1.001 * RUNG:  # so that rounding cannot leave it short of a rung
+            if abs(moved) < 1.001 * STEP:  # so that rounding cannot leave it short of a step
                 return None
             turn = self._turn = Turn(self._ticks, self._anchor, 1 if moved > 0 else -1)
-        turn.climb(tick)
+        turn.add(tick)
 
         if turn.has_reversed(tick):
             return self._end_turn(turn, turn.peak)
         origin = turn.origin
         too_long = origin is not None and tick.time - origin.time > self.settings.max_duration
         if too_long or turn.has_stalled(tick):
-            return self._end_turn(turn, tick)
+            return self._end_turn(turn, tick, stalled=not too_long)
         if origin is None:
             return None
         if turn.direction * (tick.heading - origin.heading) >= 360:
@@ -83,7 +86,7 @@ class Detector:
         self.largest_change = max(self.largest_change, abs(tick.heading - origin.heading))
         return None
 
-    def _end_turn(self, turn: Turn, until: Tick) -> Span | None:
+    def _end_turn(self, turn: Turn, until: Tick, stalled: bool = False) -> Span | None:
         self._turn, self._anchor = None, until
         edges = turn.edges()
         if edges is None:
@@ -91,10 +94,34 @@ class Detector:
         origin, end = edges
         if (start := self._start_for(origin, end)) is not None:
             return self._span(start, end, until.time)
-        if abs(end.heading - origin.heading) >= 2 * RUNG:
+        if abs(end.heading - origin.heading) >= 2 * STEP:
             self._origins.append(origin)
             self._last_turn_end = end.time
+            self._settling = Settling(self._ticks, edges, until.time) if stalled else None
         return None
+
+    def _follow_settling(self, settling: Settling, tick: Tick) -> Span | None:
+        turn = self._turn
+        # A turn back ends the settling. So does one onward, which adds up as a corner does.
+        is_turning = turn is not None and (
+            turn.direction != settling.direction or turn.origin is not None
+        )
+        if not is_turning and not settling.has_settled(tick):
+            return None
+        span = self._settled_span()
+        if is_turning or settling.is_over:
+            self._settling = None
+        return span
+
+    def _settled_span(self) -> Span | None:
+        """A manoeuvre of the last turn, if its settling has made it large enough."""
+        settling, turn = self._settling, self._turn
+        if settling is None or (start := self._start_for(settling.origin, settling.end)) is None:
+            return None
+        if turn is None or (turn.direction == settling.direction and turn.origin is None):
+            self._turn, self._anchor = None, self._ticks[-1]  # that turn was the settling itself
+            return self._span(start, settling.end, self._anchor.time)
+        return self._span(start, settling.end, settling.end.time)
 
     def _start_for(self, origin: Tick, end: Tick) -> Tick | None:
         """The latest start of a turn from which the heading has changed enough by `end`."""
@@ -114,4 +141,5 @@ class Detector:
         span = Span(start.time, end.time, change, self._used_until, until)
         self._used_until, self.largest_change = until, 0.0
         self._origins.clear()
+        self._settling = None
         return span

@@ -1,7 +1,7 @@
-"""One continuous turn, followed by the times at which it climbs each 10° rung.
+"""One continuous turn, followed by the times at which it completes each step of 10°.
 
-Everything is judged against the turn's own pace, the time from rung to rung, so nothing needs
-tuning to the turn rate. Noise smaller than a rung makes no progress and undoes none.
+Waiting times are multiples of the time that a step takes, so nothing needs tuning to the turn
+rate. Noise smaller than a step neither advances a turn nor ends it.
 """
 
 from __future__ import annotations
@@ -12,11 +12,11 @@ from collections.abc import Sequence
 
 from flow_estimator.maneuvers.heading_filter import Tick
 
-RUNG = 10.0  # degrees
+STEP = 10.0  # degrees
 _REVERSAL = 25.0  # degrees back from the furthest heading
 _SETTLED = 2.0  # degrees from a leg's heading
-_YOUNG = 5  # rungs; with fewer, the pace may be that of a wave
-_PATIENCE = 4.0  # paces without a rung, after which the turn is over
+_CONFIRMED = 5  # steps. With fewer, the turning may be the work of a wave
+_PATIENCE = 4.0  # step times without a new step, after which the turn is over
 _MIN_WAIT, MAX_WAIT = 3.0, 60.0  # s
 
 
@@ -25,67 +25,96 @@ class Turn:
 
     def __init__(self, ticks: deque[Tick], anchor: Tick, direction: int) -> None:
         self._ticks, self._anchor, self.direction = ticks, anchor, direction
-        self._rungs: deque[float] = deque(maxlen=8)
-        self._next_rung = direction * anchor.heading + RUNG
+        self._steps: deque[float] = deque(maxlen=8)
+        self._next_step = direction * anchor.heading + STEP
         self._previous = self.peak = ticks[-2] if len(ticks) > 1 else anchor
-        self.origin: Tick | None = None  # known once the turn is no longer young
+        self.origin: Tick | None = None  # known once the turn is confirmed
 
-    def climb(self, tick: Tick) -> None:
+    def add(self, tick: Tick) -> None:
         before, progress = self._previous, self.direction * tick.heading
         self._previous = tick
         if progress > self.direction * self.peak.heading:
             self.peak = tick
-        while progress >= self._next_rung:
-            step = max(progress - self.direction * before.heading, progress - self._next_rung, 1e-9)
-            share = (progress - self._next_rung) / step
-            self._rungs.append(tick.time - share * (tick.time - before.time))
-            self._next_rung += RUNG
-            if self.origin is None and len(self._rungs) == _YOUNG:
-                self._mature()
+        while progress >= self._next_step:
+            advance = max(
+                progress - self.direction * before.heading, progress - self._next_step, 1e-9
+            )
+            share = (progress - self._next_step) / advance
+            self._steps.append(tick.time - share * (tick.time - before.time))
+            self._next_step += STEP
+            if self.origin is None and len(self._steps) == _CONFIRMED:
+                self._confirm()
 
     def has_reversed(self, tick: Tick) -> bool:
         back = self.direction * (self.peak.heading - tick.heading)
-        return back > (_REVERSAL if self.origin is not None else 1.5 * RUNG)
+        return back > (_REVERSAL if self.origin is not None else 1.5 * STEP)
 
     def has_stalled(self, tick: Tick) -> bool:
-        waited = tick.time - self._rungs[-1]
+        waited = tick.time - self._steps[-1]
         if self.origin is None or waited < _MIN_WAIT:
             return waited > MAX_WAIT
-        return waited > min(_PATIENCE * self._pace(), MAX_WAIT)
+        return waited > min(_PATIENCE * self._step_time(), MAX_WAIT)
 
     def edges(self) -> tuple[Tick, Tick] | None:
         """Where it left one leg and joined the next. None if it was only a wobble."""
-        if self.origin is None and len(self._rungs) < 3:
+        if self.origin is None and len(self._steps) < 3:
             return None
         origin = self.origin or self._find_origin()
-        after = [tick for tick in self._ticks if tick.time >= self._rungs[-1]]
-        leg = [tick.heading for tick in after if tick.time >= self._rungs[-1] + 2 * self._pace()]
+        after = [tick for tick in self._ticks if tick.time >= self._steps[-1]]
+        leg = [
+            tick.heading for tick in after if tick.time >= self._steps[-1] + 2 * self._step_time()
+        ]
         if not leg or self.has_reversed(self._previous):
             return origin, self.peak
         return origin, _joining(after, statistics.median(leg), self.direction)
 
-    def _pace(self) -> float:
-        return (self._rungs[-1] - self._rungs[0]) / (len(self._rungs) - 1)
+    def _step_time(self) -> float:
+        """The mean time of the last few steps."""
+        return (self._steps[-1] - self._steps[0]) / (len(self._steps) - 1)
 
-    def _mature(self) -> None:
-        rungs = self._rungs
-        pace = (rungs[-1] - rungs[-3]) / 2
-        # A rung or two that noise or a small correction climbed long before are no part of it.
+    def _confirm(self) -> None:
+        steps = self._steps
+        step_time = (steps[-1] - steps[-3]) / 2
+        # Drop a step or two that noise or a small correction made long before the turn.
         for index in (2, 1):
-            if rungs[index] - rungs[index - 1] > max(_PATIENCE * pace, _MIN_WAIT):
+            if steps[index] - steps[index - 1] > max(_PATIENCE * step_time, _MIN_WAIT):
                 for _ in range(index):
-                    rungs.popleft()
+                    steps.popleft()
                 return
         self.origin = self._find_origin()
 
     def _find_origin(self) -> Tick:
-        first, pace = self._rungs[0], max(self._pace(), self._rungs[1] - self._rungs[0])
+        first, step_time = self._steps[0], max(self._step_time(), self._steps[1] - self._steps[0])
         before = [t for t in reversed(self._ticks) if self._anchor.time <= t.time <= first]
-        leg = [tick for tick in before if tick.time <= first - 2 * pace]
+        leg = [tick for tick in before if tick.time <= first - 2 * step_time]
         if not leg:
             return self._anchor
-        recent = [tick.heading for tick in leg if tick.time >= leg[0].time - 2 * pace]
+        recent = [tick.heading for tick in leg if tick.time >= leg[0].time - 2 * step_time]
         return _joining(before, statistics.median(recent), -self.direction)
+
+
+class Settling:
+    """Follows the heading after a turn has stalled, as it may still be creeping toward the leg.
+
+    The leg's heading is measured again each time that the wait has doubled.
+    """
+
+    def __init__(self, ticks: deque[Tick], edges: tuple[Tick, Tick], now: float) -> None:
+        self._ticks, (self.origin, self.end) = ticks, edges
+        self.direction = 1 if self.end.heading > self.origin.heading else -1
+        self._began, self._wait = self.end.time, max(now - self.end.time, _MIN_WAIT)
+        self.is_over = False
+
+    def has_settled(self, tick: Tick) -> bool:
+        """Whether a measurement is due, and finds the heading steady or the time up."""
+        waited = tick.time - self._began
+        if waited < min(2 * self._wait, MAX_WAIT):
+            return False
+        self._wait, self.is_over, before = waited, waited >= MAX_WAIT, self.end.heading
+        after = [t for t in self._ticks if t.time >= self._began]
+        leg = statistics.median(t.heading for t in after if t.time >= tick.time - waited / 4)
+        self.end = _joining(after, leg, self.direction)
+        return self.is_over or self.direction * (leg - before) < _SETTLED
 
 
 def _joining(ticks: Sequence[Tick], leg: float, direction: int) -> Tick:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from flow_estimator.errors import FitError
-from flow_estimator.estimation.checks import Start
+from flow_estimator.estimation.checks import Start, blame_a_stop
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.paper_fit import checked_fit, near_orbit
 from flow_estimator.estimation.passage import Passage
@@ -19,7 +19,6 @@ from flow_estimator.tracking.records import Detail, Estimate, Flow, Position
 from flow_estimator.tracking.track import bounded
 
 _LEAST_SPEED = 0.3  # of the paper's fit's
-_STOP = 0.1  # of the turn's duration
 
 
 @dataclass(frozen=True)
@@ -41,14 +40,7 @@ class ManeuverFit:
         try:
             paper, start = checked_fit(samples[near], settings)
         except FitError as error:
-            first, last = stretch.span
-            if error.code != "too_little_turn" or stretch.stopped < _STOP * (last - first):
-                raise
-            raise FitError(
-                f"the vehicle stopped for {stretch.stopped:.0f} s in the turn, and the samples "
-                "under way cover too little of it",
-                error.code,
-            ) from error
+            raise blame_a_stop(error, samples, stretch.stopped) from error
         inliers, centre = near.copy(), complex(*paper.flow)
         inliers[near] = paper.inliers
         yaw = np.angle(samples.velocity - centre) if paper.method == "circle" else samples.yaw

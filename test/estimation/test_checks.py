@@ -1,8 +1,11 @@
 import cmath
 import math
 
+import numpy as np
 import pytest
-from support.flights import REAL, Live, codes, fly, run, turns, velocity, with_velocity
+from support.flights import FLOW, REAL, Live, codes, fly, holds, run, turns, velocity, with_velocity
+
+from flow_estimator.samples.measurements import Sample
 
 FAULTS = {
     "compass angle as yaw": (
@@ -46,3 +49,39 @@ def test_a_good_turn_withdraws_the_warning_that_going_astern_raised():
     assert codes(live.notices.warnings) == {"reversed_heading"}
     live.feed(s for s in samples if s.time > 165)
     assert (live.notices.warnings, live.status().state) == ([], "tracking")
+
+
+def steered(degrees, speeds, flow=0j, period=1.0):
+    """Samples with these headings and speeds through the flow, and a leg at each end."""
+    yaw, speed = np.pad(np.radians(degrees), 40, "edge"), np.pad(speeds, 40, "edge")
+    noise = np.random.default_rng(0).normal(0, 0.01, (len(yaw), 2)) @ [1, 1j]
+    ground = speed * np.exp(1j * yaw) + flow + noise
+    rows = np.column_stack([period * np.arange(len(yaw)), ground.real, ground.imag, yaw])
+    return [Sample(*row) for row in rows.tolist()]
+
+
+@pytest.mark.parametrize(
+    ("degrees", "stop", "flow"),
+    [(155, 0.05, 0j), (155, 0.05, 0.2j), (155, 0.3, 0.2j), (218, 0.05, 0.2j), (218, 0.3, 0.2j)],
+)
+def test_a_stop_in_a_turn_is_named_and_no_setting_is_blamed(degrees, stop, flow):
+    share = np.linspace(0, 1, 11)
+    result = run(steered(degrees * share, np.where((stop < share) & (share < 1), 0, 1.0), flow))
+    (rejection,) = result.rejected
+    assert "stopped" in rejection.message
+    assert (result.estimates, result.warnings) == ([], [])
+
+
+def test_a_long_leg_between_two_quick_corners_does_not_outvote_them():
+    degrees = np.array([0, 20, 65, 85, *[100] * 28, 115, 160, 165])
+    slip = np.exp(1j * np.radians(np.where(degrees == 100, 0, -10)))
+    (estimate,) = run(steered(degrees, 1.5 * slip, FLOW, period=2.0)).estimates
+    assert estimate.heading_change_deg == pytest.approx(165, abs=3)
+    assert holds(estimate.flow)
+
+
+def test_a_turn_whose_only_inliers_share_a_heading_is_not_said_to_be_on_one_heading():
+    degrees = np.array([0, 40, *np.repeat([79.5, 80.5], 15), 120, 165])
+    speeds = np.where(abs(degrees - 80) < 1, 1.5, 0.7) * np.exp(1j * (abs(degrees - 80) > 1))
+    (rejection,) = run(steered(degrees, speeds, period=2.0), ransac__threshold=0.1).rejected
+    assert "changed speed" in rejection.message

@@ -1,9 +1,11 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from support.flights import FLOW, Live, codes, error, fly, holds, run, turns, with_velocity
 
+from flow_estimator.samples.measurements import Sample
 from flow_estimator.simulation.missions import straight, turn
 from flow_estimator.simulation.vehicle import Hull, Instruments
 
@@ -103,3 +105,30 @@ def test_drifting_spinning_and_going_astern_give_no_estimate(through_water, flow
     result = run(samples)
     assert not result.estimates
     assert result.rejected
+
+
+def settling(sign, seconds, then_back=0.0, rate=2.0):
+    """130° at 10°/s, and 30° more that decay with this time constant."""
+    time = np.arange(0, 300, 1 / rate)
+    degrees = np.clip(10 * (time - 60), 0, 130) + 30 * (1 - np.exp(-(time - 73).clip(0) / seconds))
+    degrees -= np.clip(10 * (time - 73 - 4.5 * seconds), 0, then_back)
+    rng = np.random.default_rng(0)
+    yaw = sign * np.radians(degrees)
+    velocity = 1.5 * np.exp(1j * yaw) + FLOW + rng.normal(0, 0.02, (len(time), 2)) @ [1, 1j]
+    yaw += np.radians(rng.normal(0, 0.5, len(time)))
+    rows = np.column_stack([time, velocity.real, velocity.imag, yaw])
+    return [Sample(*row) for row in rows.tolist()]
+
+
+@pytest.mark.parametrize("seconds", [12, 16, 20])
+@pytest.mark.parametrize(("sign", "rate"), [(1, 1.0), (-1, 5.0)])
+def test_a_u_turn_that_settles_slowly_is_read_whole(sign, rate, seconds):
+    (estimate,) = run(settling(sign, seconds, rate=rate)).estimates
+    assert estimate.heading_change_deg == pytest.approx(sign * 160, abs=4)
+    assert holds(estimate.flow)
+
+
+def test_a_turn_back_does_not_lose_the_turn_that_was_settling():
+    result = run(settling(1, 12, then_back=180))
+    assert changes(result) == pytest.approx([160, -180], abs=6)
+    assert result.estimates[0].end < result.estimates[1].start
