@@ -11,7 +11,7 @@ from flow_estimator.estimation.filter import Filter
 from flow_estimator.estimation.priors import PRIORS, Priors
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.maneuvers.stretch import Stretch
-from flow_estimator.samples.measurements import Measurement, Sample
+from flow_estimator.samples.measurements import Measurement, Reset, Sample
 from flow_estimator.samples.pairing import Pairer
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.hindsight import Hindsight
@@ -49,6 +49,8 @@ class Pipeline:
         found: Sequence[Stretch] = ()
         if self._pairer.restarts != self._restarts:
             self._restarts, found = self._pairer.restarts, segmenter.finish()
+            if isinstance(measurement, Reset):
+                self.knowledge.keep_given_flow()
             segmenter.restart()
         kind = self._settings.vehicle.type
         segmenter.declared_type = self._pairer.vehicle_type if kind == "auto" else kind
@@ -61,10 +63,8 @@ class Pipeline:
         """A block updates the filter. A manoeuvre gives its estimate, or the reason for none."""
         settings = self.knowledge.settings
         if stretch.epoch != self._epoch:
-            self._epoch, self.tracker = (
-                stretch.epoch,
-                Tracker(settings, self._priors, self._filters),
-            )
+            self._epoch = stretch.epoch
+            self.tracker = Tracker(settings, self._priors, self._filters)
         outcome = self.tracker.add(stretch, settings)
         self.knowledge.keep(stretch.epoch, self.tracker.track, self.tracker.calibration)
         return self.monitor.review(stretch, self.tracker.track, outcome)

@@ -9,6 +9,7 @@ import numpy as np
 from flow_estimator.fitting.method import median
 from flow_estimator.samples.arrays import Samples
 
+COPY = math.radians(0.15)  # between heading and course: no two instruments agree so well
 _SURE = 8  # log odds
 _SAMPLES, _MOST_LOOKS = 40, 50
 
@@ -54,6 +55,8 @@ class CompassWatch:
 
 def _turns_velocity(samples: Samples) -> float:
     """Log odds that the compass does, for then the course has the heading's jitter."""
+    if np.abs(np.angle(samples.velocity * np.exp(-1j * samples.yaw))).mean() < COPY:
+        return 0.0  # the heading may as well be a copy of the course
     heading = np.diff(samples.yaw, 2)
     course = np.diff(np.angle(samples.velocity[1:] * samples.velocity[:-1].conj()))
     jitter = np.abs(heading) <= 3 * median(np.abs(heading))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -48,13 +49,15 @@ class Filter(Generic[BlockT]):
         self.posterior: Posterior | None = None
         self.steps: deque[Step] = deque(maxlen=kept_steps)
         self.total_weights = np.zeros(len(self.bank.levels))  # each filter's, summed over the steps
-        self.is_published = True  # false while nothing that it finds may be shown
+        self.is_published = False  # whether its flow may be shown in hindsight
         self._log_levels = np.log(self.bank.levels)
 
     def add(self, block: BlockT) -> Posterior:
         step, bank = self.model.step(block, self.posterior), self.bank
         bank.predict(step)
         bank.update(step)
+        if not math.isfinite(bank.log_likelihoods.sum()):
+            raise np.linalg.LinAlgError("the filter has diverged")
         weights = bank.weights()
         self.steps.append(step)
         self.total_weights += weights

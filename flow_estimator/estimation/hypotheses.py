@@ -34,7 +34,7 @@ _WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE = 0.03, 0.15
 # Shares of the flow that a held ground speed, or a course given as the heading, still shows.
 _TIGHT_HOLD, _LOOSE_HOLD, _COURSE_LEAK = 0.04, 0.35, 0.12
 # A heading that is further from the course, on average, is ever less likely to be a copy of it.
-_CLOSE_TO_COURSE, _COPY_OF_COURSE = math.radians(3.0), math.radians(1.2)
+_CLOSE_TO_COURSE, _COPY_OF_COURSE = math.radians(3.0), math.radians(0.8)
 _CALIBRATED_CHANCE = 5.0
 _QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 # A 95% ellipse must hold any alternative with more than 5%. Its variance alone holds it from 14%.

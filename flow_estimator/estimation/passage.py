@@ -14,6 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from flow_estimator.errors import FitError
 from flow_estimator.estimation import calibration, smoother
 from flow_estimator.estimation.bank import Bank, Step, mixture
 from flow_estimator.estimation.blocks import Block
@@ -26,7 +27,7 @@ from flow_estimator.estimation.speed_sensor import FOULED, ScaleWatch
 from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.settings import Settings
 
-KEPT_BLOCKS = 500
+KEPT_BLOCKS, _KEPT_STEPS = 300, 200  # the steps reach back to the oldest checkpoint
 _OTHER_FLOW = 0.12  # of the speed: a first guess this far from the estimate is replaced
 _VAGUE = 0.3  # of the speed: an estimate with a larger sigma is a worse guess than one turn gives
 _RECENT = 150.0  # s
@@ -115,14 +116,9 @@ class Passage:
         self.blocks = deque(blocks, KEPT_BLOCKS)
         self._run(self.model.setup)
 
-    def used_between(self, start: float, end: float) -> list[Block]:
-        found = []
-        for block, _ in reversed(self._used):
-            if block.end <= start:
-                break
-            if block.start < end:
-                found.append(block)
-        return found[::-1]
+    def seconds_used(self, start: float, end: float) -> float:
+        """How much of this time lies in blocks that were not left out."""
+        return sum(max(min(b.end, end) - max(b.start, start), 0.0) for b, _ in self._used)
 
     def terms(self) -> dict[str, float]:
         """What has been learned of the vehicle, by name."""
@@ -154,6 +150,8 @@ class Passage:
             bank.predict(step)
             if not steps or counts(step.time):
                 bank.update(step)
+        if not steps:
+            raise FitError("the turn has too few samples", "too_few_samples")
         state = mixture(weights, bank.means, bank.covariances)
         posterior = self.model.read(steps[-1].time, state, self.filter.typical_levels(current))
         through = [self.model.through(step, posterior) for step in steps]
@@ -164,7 +162,7 @@ class Passage:
         older: Filter[Block] | None = self.filter if self.runs else None
         self.runs += 1
         self.filter: Filter[Block] = Filter(
-            self.model, KEPT_BLOCKS if self._finished is None else None
+            self.model, _KEPT_STEPS if self._finished is None else None
         )
         if self._finished is not None:
             smoother.supersede(self._finished, older, self.filter, self.blocks[0].start)

@@ -6,16 +6,17 @@ import math
 
 import numpy as np
 
-from flow_estimator.estimation import hypotheses, speed_sensor
+from flow_estimator.estimation import compass, hypotheses, speed_sensor
 from flow_estimator.estimation.checks import SIDEWAYS_CODES
 from flow_estimator.estimation.passage import Passage
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.samples.arrays import Samples
-from flow_estimator.settings import Settings
+from flow_estimator.tracking import ground
 from flow_estimator.tracking.records import Rejection
 
 _LEFT_OUT = "so it is left out; check relative_speed.topic"
 NO_SIGN, MULTIROTOR, NO_TILT = "no_sign_of_flow", "looks_like_multirotor", "no_tilt"
+TAKE_OFF, LANDING = "take_off", "landing"
 WARNINGS = {
     hypotheses.COURSE_AS_HEADING: "the heading seems to follow the course over the ground, which "
     "leaves only speed changes to show the flow; point heading.topic at a compass, or set method "
@@ -45,8 +46,8 @@ WARNINGS = {
     f"is fouled or iced, {_LEFT_OUT}",
 }
 REASONS = {
-    "take_off": "the vehicle has sped up as at take-off, so what it found before is forgotten",
-    "landing": "the vehicle has slowed down as at landing, so the wind aloft is forgotten",
+    TAKE_OFF: "the vehicle has sped up as at take-off, so what it found before is forgotten",
+    LANDING: "the vehicle has slowed down as at landing, so the wind aloft is forgotten",
     "on_ground": "the multirotor is on the ground, where its tilt shows no wind",
     MULTIROTOR: WARNINGS[MULTIROTOR],
     NO_TILT: WARNINGS[NO_TILT],
@@ -56,26 +57,21 @@ AT_ANCHOR = (
     "a mooring, and makes no way through the water"
 )
 _SURE, _DOUBTFUL = 0.95, 0.5  # a hypothesis is warned of above the first, until below the second
-_CALM = 0.015  # of the speed
-_NO_SLIP, _NO_DRIFT = math.radians(1.5), math.radians(2.5)
 _SLOW_TO_RECOVER = 0.15  # a ship that may lose so much speed is uneven for that reason alone
-_COPY = math.radians(0.15)  # between heading and course: no two instruments agree so well
-_LEAN = math.radians(2.5)
 _FROZEN_TIME, _FROZEN_TURN = 20.0, math.radians(60)
 
 
-def faults(
-    passage: Passage, before: frozenset[str], settings: Settings, after_maneuver: bool
-) -> frozenset[str]:
+def faults(passage: Passage, before: frozenset[str], after_maneuver: bool) -> frozenset[str]:
     """The codes of the warnings that stand. Those of the vehicle's terms wait for a manoeuvre."""
     if (posterior := passage.filter.posterior) is None:
         return before
+    settings = passage.settings
     standing = {code: code == passage.sensor_fault for code in speed_sensor.FAULTS}
-    standing[NO_SIGN] = (after_maneuver or NO_SIGN in before) and shows_no_flow(passage)
+    standing[NO_SIGN] = (after_maneuver or NO_SIGN in before) and ground.shows_no_flow(passage)
     if after_maneuver and settings.method == "xypsi":
         for code, chance in posterior.chances.items():
             standing.setdefault(code, chance > (_DOUBTFUL if code in before else _SURE))
-        if passage.model.drift_angle.size < _COPY and hypotheses.COURSE_AS_HEADING in before:
+        if passage.model.drift_angle.size < compass.COPY and hypotheses.COURSE_AS_HEADING in before:
             standing[hypotheses.COURSE_AS_HEADING] = True  # its cause has not gone
         if settings.vehicle.holds_ground_speed:
             standing[hypotheses.GROUND_SPEED_HOLD] = False
@@ -85,25 +81,7 @@ def faults(
     return frozenset(code for code in WARNINGS if standing.get(code, code in before))
 
 
-def shows_no_flow(passage: Passage) -> bool:
-    """Whether the vehicle has gone just where it pointed, as wheels and multirotors do."""
-    posterior, model = passage.filter.posterior, passage.model
-    if posterior is None or model.drift_angle.spread > _NO_DRIFT:
-        return False
-    sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / passage.speed
-    terms, state = posterior.state.mean, model.state
-    slip = terms[state.sideslip].sum() - terms[state.lag.start] * model.setup.turn_rate
-    is_calm = abs(posterior.vector) / passage.speed < min(max(sigma, _CALM), 4 * _CALM)
-    return bool(is_calm and slip < _NO_SLIP)
-
-
-def is_nose_down(samples: Samples) -> bool:
-    """Whether the vehicle leans forward in level flight, as no hull and no wing does."""
-    climb = np.nan_to_num(samples.vel_up).mean() / np.abs(samples.velocity).mean()
-    return bool(samples.pitch.mean() + min(climb, 0.0) > _LEAN)
-
-
-def absolved(rejection: Rejection) -> str:
+def without_advice(rejection: Rejection) -> str:
     """The finding of a rejection, without its advice on settings."""
     finding = rejection.message.partition(":")[0]
     guess = "it drifted, pivoted or went astern"

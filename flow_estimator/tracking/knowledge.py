@@ -45,9 +45,9 @@ class Knowledge:
     def keep(self, epoch: int, track: Track, calibration: Mapping[str, float]) -> None:
         """A given flow is overruled by a turn that disagrees, if that turn showed any flow."""
         self._kept, given = (epoch, track, calibration), self._given
-        if given is None or track.fix is None or NO_SIGN in track.faults:
+        if given is None or track.fix is None or track.may_be_mistaken:
             return
-        if (fix := self.given_fix()) and track.is_proven and track.seen_at > fix.place.time:
+        if (fix := self.given_fix()) and track.seen_at > fix.place.time:
             given.overruled |= not agree(track.fix.flow, fix.at(track.fix.place))
 
     @property
@@ -63,6 +63,13 @@ class Knowledge:
     def give(self, flow: GivenFlow) -> None:
         """Take a flow from outside. It never enters a fit, so a wrong one spoils none."""
         self._given = _Given(flow, self._segmenter.epoch, self._place())
+
+    def keep_given_flow(self) -> None:
+        """Let it outlast the new start that is about to be made, on a clock that goes on."""
+        fix, latest = self.given_fix(), self._segmenter.latest
+        if (flow := self.given) is not None and fix is not None:
+            age = latest.time - fix.place.time if latest else flow.age
+            self._given = _Given(replace(flow, age=age), self._segmenter.epoch + 1, None)
 
     def resume(self, position: complex, calibration: Mapping[str, float]) -> None:
         """Start with what an earlier run knew of the vehicle, in place of what this one does."""

@@ -64,7 +64,7 @@ class Monitor:
     def reconsidered(self, rejection: Rejection) -> Rejection:
         """A setting is not to blame where other turns went well with it."""
         if rejection.code in self._proven:
-            return replace(rejection, message=causes.absolved(rejection))
+            return replace(rejection, message=causes.without_advice(rejection))
         return rejection
 
     def input_ended(self) -> None:

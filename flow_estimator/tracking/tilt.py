@@ -68,6 +68,7 @@ class TiltTracker:
             return
         if self._filter is None:
             self._filter = Filter(MultirotorModel(settings), 0 if self._filters is None else None)
+            self._filter.is_published = True
             if self._filters is not None:
                 self._filters.append(self._filter)
         posterior = self._filter.add(block)

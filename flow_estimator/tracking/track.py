@@ -57,7 +57,7 @@ class Track:
     source: str = ""  # what else keeps the flow current: "speed sensor", "tilt" or nothing
     reason: str = ""  # a key of `causes.REASONS`, if that is why there is no flow
     faults: frozenset[str] = frozenset()  # the codes of the warnings that stand
-    is_proven: bool = True  # false while it rests on legs and small turns alone
+    may_be_mistaken: bool = False  # it rests on legs alone, or on turns that wheels could make
 
     def flow(self, place: Place) -> Gaussian | None:
         return combined(*(fix.at(place) if fix else None for fix in (self.fix, self.carried)))

@@ -15,6 +15,7 @@ from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.maneuvers.stretch import BlockStretch, ManeuverStretch, Stretch
 from flow_estimator.settings import Settings
+from flow_estimator.tracking.causes import NO_SIGN
 from flow_estimator.tracking.maneuver import ManeuverFit
 from flow_estimator.tracking.records import Estimate, Rejection
 from flow_estimator.tracking.tilt import TiltTracker
@@ -31,7 +32,7 @@ class Tracker:
         self, settings: Settings, priors: Priors, filters: list[Filter[Any]] | None
     ) -> None:
         """`filters` collects what the smoother needs."""
-        self._settings = settings
+        self._settings, self._priors, self._filters = settings, priors, filters
         self._turns, self.tilt = TurnTracker(priors, filters), TiltTracker(filters)
         self.track = Track()
         self.calibration: dict[str, float] = {}
@@ -40,19 +41,38 @@ class Tracker:
 
     def add(self, stretch: Stretch, settings: Settings) -> Estimate | Rejection | None:
         """The outcome is that of a manoeuvre. Other stretches have none."""
-        if settings != self._settings and self._turns.passage is not None:
-            self._turns.passage.reconfigure(settings)
-        self._settings = settings
+        if settings is not self._settings:
+            self._reconfigure(settings)
         if isinstance(stretch, ManeuverStretch):
             return self._maneuver(stretch, settings)
         if (by_tilt := not isinstance(stretch, BlockStretch)) != self._by_tilt:
-            self._change_model(by_tilt, stretch.vehicle_type)
-        if not isinstance(stretch, BlockStretch):
-            self._show(self.tilt.add(stretch, settings))
-            self.calibration = self.calibration | self.tilt.calibration
-        elif settings.vehicle_model:
-            self._show(self._turns.add(stretch, settings))
+            if by_tilt:
+                self._turns.doubt()
+            self._by_tilt = by_tilt
+            self._carry()
+        try:
+            if not isinstance(stretch, BlockStretch):
+                self._show(self.tilt.add(stretch, settings))
+                self.calibration = self.calibration | self.tilt.calibration
+            elif settings.vehicle_model:
+                self._show(self._turns.add(stretch, settings))
+        except np.linalg.LinAlgError:  # absurd input has overflowed the filter
+            self._start_again()
         return None
+
+    def _reconfigure(self, settings: Settings) -> None:
+        changed, self._settings = self._settings.groups_changed(settings), settings
+        if "method" in changed:
+            self._start_again()
+        elif changed & {"tracking", "vehicle"} and self._turns.passage is not None:
+            self._turns.passage.reconfigure(settings)
+
+    def _start_again(self) -> None:
+        self._carry()
+        self._turns, self.tilt = (
+            TurnTracker(self._priors, self._filters),
+            TiltTracker(self._filters),
+        )
 
     def _maneuver(self, stretch: ManeuverStretch, settings: Settings) -> Estimate | Rejection:
         samples = stretch.samples
@@ -65,7 +85,7 @@ class Tracker:
             return Rejection(*stretch.span, "poor_fit", "the samples are too degenerate to fit")
         except FitError as error:
             if error.code in _WRONG_FRAMES:
-                self._turns.doubt_frames()
+                self._turns.doubt()
             if settings.vehicle_model:
                 self._show(self._turns.track(settings))
             return Rejection(*stretch.span, error.code, str(error))
@@ -76,11 +96,12 @@ class Tracker:
             self._show(_paper_track(self.track, fit, place, settings))
         return fit.estimate(self.track.flow(place))
 
-    def _change_model(self, by_tilt: bool, vehicle_type: str) -> None:
-        """The wind is kept across a VTOL's transition. A multirotor's turns showed none."""
-        was_mistaken = by_tilt and self._turns.may_be_a_multirotor
-        self._carried = None if was_mistaken else self.track.fix or self.track.carried
-        self._by_tilt = by_tilt
+    def _carry(self) -> None:
+        """Keep the flow for another filter, as across a VTOL's transition."""
+        track = self.track
+        is_doubted = track.may_be_mistaken and self._turns.passage is None
+        is_false = is_doubted or NO_SIGN in track.faults
+        self._carried = None if is_false else track.fix or track.carried
 
     def _show(self, track: Track) -> None:
         """Publish a track, with the carried flow until that disagrees or there is a landing."""

@@ -1,175 +1,200 @@
 """Follows a boat, an AUV or a fixed wing: when a passage begins and ends, and what it shows.
 
-Wheels feel no wind, so take-off and landing end a passage. A boat that changes its speed several
-times over ends one too, but it keeps its current. Speed alone cannot tell the two apart. The
-evidence that can is the height, and whether the turns on the slow side show any flow.
+A passage ends at a take-off, and wherever a good turn at another speed overrules it. Its flow is
+carried over, unless the vehicle may have been on the ground.
 """
 
 from __future__ import annotations
 
 import cmath
-import contextlib
 import math
-from collections import deque
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from flow_estimator.errors import FitError
-from flow_estimator.estimation import compass, speed_sensor
+from flow_estimator.estimation import speed_sensor
 from flow_estimator.estimation.blocks import HEIGHT_DEAD_BAND, Averager, Block, follow
 from flow_estimator.estimation.checks import Start
-from flow_estimator.estimation.filter import Filter
+from flow_estimator.estimation.compass import CompassWatch
+from flow_estimator.estimation.filter import Filter, Posterior
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.paper_fit import LEAST_RANGE, start_from_legs
 from flow_estimator.estimation.passage import Passage
 from flow_estimator.estimation.priors import Priors
-from flow_estimator.estimation.setup import SLOW_WING, SLOWEST_WING
-from flow_estimator.estimation.state import ROUGHNESS
 from flow_estimator.fitting.types import Floats
-from flow_estimator.maneuvers.stretch import BlockStretch
-from flow_estimator.samples.arrays import Samples
+from flow_estimator.maneuvers.stretch import BlockStretch, Stretch
 from flow_estimator.settings import Settings
-from flow_estimator.tracking import causes
+from flow_estimator.tracking import causes, ground
 from flow_estimator.tracking.maneuver import ManeuverFit
-from flow_estimator.tracking.track import GATE, Fix, Place, Track, bounded, expected_drift
+from flow_estimator.tracking.track import Fix, Place, Track, bounded, expected_drift
+from flow_estimator.tracking.waiting import WaitingBlocks
 
-_SAMPLES_KEPT, _BLOCKS_WAITING = 8, 120  # of each block that waits for a passage, and such blocks
 _DETERMINED = 0.3  # of the speed: the largest sigma at which legs and small turns are published
 _TURNED = math.radians(30)  # a change of heading that shows the flow along the track too
-_FAST, _FAST_FROM_WHEELS = 2.2, 1.6  # times the usual speed
-_ALOFT = 15.0  # m: more than a receiver's error in height
-_TAXI_SLIP = 0.05  # of the speed: the false flow of a turn on wheels
-_FASTEST_COPTER, _ANY_WIND, _STEADY = 20.0, 2.5, 0.02  # m/s; m/s; of the speed
-_UNFELT_FLOW = 0.15  # of the speed: the sigma of a flow that the vehicle may not feel at all
+_PATIENCE = 120.0  # s of blocks left out, after which legs alone may overrule a passage
 
 
 class TurnTracker:
     def __init__(self, priors: Priors, filters: list[Filter[Any]] | None) -> None:
         """`filters` collects what the smoother needs."""
         self._priors, self._filters = priors, filters
-        self._averager, self._stuck = Averager(), speed_sensor.StuckSensorDetector()
-        self._compass = compass.CompassWatch()
+        self._averager, self._waiting = Averager(), WaitingBlocks()
+        self._compass, self._stuck = CompassWatch(), speed_sensor.StuckSensorDetector()
         self.passage: Passage | None = None
-        self._waiting: deque[tuple[Block, Samples]] = deque(maxlen=_BLOCKS_WAITING)
-        self._is_shown = self._is_proven = False  # published; borne out by a manoeuvre
-        self._turn_nose, self._seen_at, self._top = 0j, -math.inf, math.nan
-        self._place = Place(0.0, 0.0, math.nan)
+        self._type = "auto"
+        self._is_shown = False  # whether the passage's flow is published
+        self._has_maneuver = self._is_nose_down = self._was_fast = False
+        self._place = self._turn_place = Place(-math.inf, 0.0, math.nan)  # last block; last turn
+        self._turn_nose = 0j
         self._carried: Fix | None = None
         self._reason, self._faults = "", frozenset[str]()
-        self._type = "auto"
-        self._is_nose_down = self._may_be_taking_off = False
 
     def add(self, stretch: BlockStretch, settings: Settings) -> Track:
         samples, self._type = stretch.samples, stretch.vehicle_type
         block = self._averager.block(samples, stretch.edges, stretch.yaws, settings.ransac.enabled)
         block = self._without_stuck_reading(block)
-        passage = self.passage
         if settings.method == "xypsi":
             self._compass.add(samples)
-        if passage is not None:
-            passage.take_body_frame_odds(self._compass.turns_velocity)
-        is_fast = passage is not None and self._is_fast(passage, block)
-        if passage is not None and not is_fast and passage.add(block):
-            self._waiting.clear()
-            self._used(block, stretch)
-            return self.track(settings)
-        self._wait(block, samples)
-        self._may_be_taking_off = is_fast and self._is_on_wheels()
-        if passage is not None and len(self._waiting) > 1:
-            if is_fast and self._is_fast(passage, self._waiting[-2][0]):
-                self._end_passage(settings, sped_up=True)
-            elif passage.model.setup.is_slow(block, passage.flow) and self._has_landed(block):
-                self._reason = "landing"
-        if settings.method == "xypsi" and self._start_from_legs(settings):
-            self._used(block, stretch)
+        if self.passage is None or not self._offer(self.passage, block, settings):
+            self._waiting.add(block, samples)
+            if not self._start_from_legs(settings):
+                return self.track(settings)
+        self._waiting.clear()
+        self._note_progress(stretch, after_maneuver=False)
         return self.track(settings)
 
     def add_maneuver(self, fit: ManeuverFit, settings: Settings) -> ManeuverFit:
         """Raises `FitError` for a turn on the ground. Any other good turn is believed."""
         (first, last), passage = fit.stretch.span, self.passage
-        used = passage.used_between(first, last) if passage else []
-        if passage is None or sum(b.end - b.start for b in used) < _share_under_way(fit) / 2:
-            self._refuse_taxiing(fit.flow, fit.speed, fit.stretch.samples)
-            earlier = [b for b in (passage.blocks if passage else ()) if b.end > first]
-            blocks = {b.time: b for b in (*earlier, *(block for block, _ in self._waiting))}
-            passage = self._begin([blocks[t] for t in sorted(blocks)], fit.start, settings)
+        under_way = (last - first - fit.stretch.stopped) * float(fit.start.inliers.mean())
+        if passage is None or passage.seconds_used(first, last) < under_way / 2:
+            height = float(fit.stretch.samples.height[-1])
+            if passage is not None and self._is_taxiing(passage, fit.flow, fit.speed, height):
+                self._reason = causes.LANDING
+                raise FitError(
+                    f"the vehicle turned at {fit.speed:.1f} m/s after flying at "
+                    f"{passage.speed:.1f}: it is taken to be on the ground or hovering, where its "
+                    "turns show no wind",
+                    "on_ground",
+                )
+            in_turn = [block for block in passage.blocks if block.end > first] if passage else []
+            passage = self._begin(in_turn, fit.start, settings)
         passage.review(fit.start)
-        if not (used := passage.used_between(first, last)):
+        if not passage.seconds_used(first, last):
             raise FitError("the vehicle was not going ahead in the turn", "poor_fit")
-        self._used(passage.last_used or used[-1], fit.stretch)
-        self._is_shown = self._is_proven = True
-        self._is_nose_down = causes.is_nose_down(fit.stretch.samples)
-        self._faults = causes.faults(passage, self._faults, settings, after_maneuver=True)
+        self._is_shown = self._has_maneuver = True
+        self._is_nose_down = ground.is_nose_down(fit.stretch.samples)
+        self._note_progress(fit.stretch, after_maneuver=True)
         return fit.refined(passage, settings)
 
-    def doubt_frames(self) -> None:
-        """A manoeuvre has shown that a frame may be wrong. Legs alone do not outweigh that."""
-        if not self._is_proven and self.passage is not None:
-            self.passage.filter.is_published = False
-            self.passage, self._is_shown = None, False
-            self._waiting.clear()
+    def track(self, settings: Settings) -> Track:
+        passage, faults = self.passage, self._faults
+        if not math.isnan(self._stuck.stuck_since):
+            faults |= {speed_sensor.STUCK}
+        posterior = passage.filter.posterior if passage else None
+        if passage is None or posterior is None or self._reason or not self._is_shown:
+            return Track(reason=self._reason, faults=faults)
+        fix = self._fix(passage, posterior, settings)
+        unfelt = ground.unfelt_flow(passage, self._type) if causes.NO_SIGN in faults else 0.0
+        passage.filter.is_published = not unfelt
+        if unfelt and self._is_nose_down and self._type == "auto":
+            return Track(reason=causes.MULTIROTOR, faults=faults | {causes.MULTIROTOR})
+        if unfelt:
+            fix = replace(fix, flow=fix.flow.widened(unfelt**2 * np.eye(2)))
+        last = passage.last_used
+        is_sensed = last is not None and last.reading > 0 and not passage.sensor_fault
+        return Track(
+            fix,
+            speed=passage.speed,
+            seen_at=self._turn_place.time,
+            source="speed sensor" if is_sensed else "",
+            faults=faults,
+            may_be_mistaken=not self._has_maneuver or ground.may_be_on_wheels(passage, self._type),
+        )
 
     def take_carried(self) -> Fix | None:
         """The flow of a passage that has just ended, if it still holds. It is given once."""
         carried, self._carried = self._carried, None
         return carried
 
-    @property
-    def may_be_a_multirotor(self) -> bool:
-        return self._type == "auto" and (causes.NO_SIGN in self._faults or not self._is_proven)
+    def doubt(self) -> None:
+        """A frame may be wrong, or this is a multirotor. Legs alone do not outweigh that."""
+        if self.passage is not None and (not self._has_maneuver or causes.NO_SIGN in self._faults):
+            self._end(self.passage, None)
+            self._waiting.clear()
 
-    def track(self, settings: Settings) -> Track:
-        passage, faults = self.passage, self._faults
-        if not math.isnan(self._stuck.stuck_since):
-            faults |= {speed_sensor.STUCK}
-        if self._may_be_taking_off:
-            return Track(reason="take_off", faults=faults)
-        if self._reason == "landing":
-            return Track(reason=self._reason, faults=faults)
-        if passage is not None:
-            passage.filter.is_published = self._is_shown and (
-                causes.NO_SIGN not in faults or self._type == "marine"
-            )
-        if passage is None or not self._is_shown or (fix := self._fix(passage, settings)) is None:
-            return Track(reason=self._reason, faults=faults)
-        if causes.NO_SIGN in faults and self._type != "marine" and passage.speed < _FASTEST_COPTER:
-            if self._is_nose_down and self._type == "auto":
-                return Track(reason=causes.MULTIROTOR, faults=faults | {causes.MULTIROTOR})
-            fix = replace(fix, flow=fix.flow.widened(self._unfelt(passage) ** 2 * np.eye(2)))
-        last = passage.last_used
-        sensed = last is not None and last.reading > 0 and not passage.sensor_fault
-        source = "speed sensor" if sensed else ""
-        return Track(fix, None, passage.speed, self._seen_at, source, "", faults, self._is_proven)
+    def _offer(self, passage: Passage, block: Block, settings: Settings) -> bool:
+        """Whether the passage takes the block. If not, the block may show why."""
+        passage.take_body_frame_odds(self._compass.turns_velocity)
+        is_fast = ground.has_sped_up(passage, block, causes.NO_SIGN in self._faults)
+        was_fast, self._was_fast = self._was_fast, is_fast
+        if is_fast:
+            if ground.may_be_on_wheels(passage, self._type):
+                self._reason = causes.TAKE_OFF
+            if was_fast:  # one block might have been a spike
+                self._end(passage, self.track(settings).fix)
+            return False
+        if passage.add(block):
+            return True
+        descent = self._turn_place.height - block.height
+        if self._waiting.blocks and ground.has_landed(passage, self._type, block, descent):
+            self._reason = causes.LANDING
+        return False
 
-    def _unfelt(self, passage: Passage) -> float:
-        """The sigma of a flow that the vehicle may not feel. Wheels may be in any wind."""
-        posterior = passage.filter.posterior
-        is_steady = posterior is not None and posterior.levels[ROUGHNESS] < _STEADY
-        return _ANY_WIND if is_steady and passage.speed < 8.0 else _UNFELT_FLOW * passage.speed
-
-    def _used(self, block: Block, stretch: Any) -> None:
-        """Note that the passage has taken this block."""
+    def _start_from_legs(self, settings: Settings) -> bool:
         passage = self.passage
-        assert passage is not None
+        if passage is not None and self._waiting.duration < _PATIENCE:
+            return False
+        if (start := self._waiting.start(settings)) is None:
+            return False
+        if passage is not None:
+            flow = Gaussian(np.array([start.flow.real, start.flow.imag]), np.zeros((2, 2)))
+            height = self._waiting.blocks[-1].height
+            if self._reason or self._is_taxiing(passage, flow, abs(start.speed), height):
+                return False
+        self._begin([], start, settings)
+        return True
+
+    def _is_taxiing(self, passage: Passage, flow: Gaussian, speed: float, height: float) -> bool:
+        return ground.is_taxiing(passage, self._type, flow, speed, self._turn_place.height - height)
+
+    def _begin(self, earlier: list[Block], start: Start, settings: Settings) -> Passage:
+        """Start a passage with these blocks, and with those that wait."""
+        by_time = {block.time: block for block in (*earlier, *self._waiting.blocks)}
+        if not by_time:
+            raise FitError("the turn has too few samples", "too_few_samples")
+        if self.passage is not None:
+            self._end(self.passage, self.track(settings).fix, was_real=True)
+        blocks, odds = [by_time[time] for time in sorted(by_time)], self._compass.turns_velocity
+        self.passage = Passage(blocks, start, settings, self._priors, odds, self._filters)
+        self._turn_nose = 0j
+        self._waiting.clear()
+        return self.passage
+
+    def _end(self, passage: Passage, carried: Fix | None, was_real: bool = False) -> None:
+        """A passage that leaves no flow to carry was a mistake, unless it `was_real`."""
+        passage.filter.is_published &= was_real or carried is not None
+        self.passage, self._carried, self._faults = None, carried, frozenset()
+        self._is_shown = self._was_fast = False
+
+    def _note_progress(self, stretch: Stretch, after_maneuver: bool) -> None:
+        """The passage has taken more blocks."""
+        passage = self.passage
+        if passage is None or (block := passage.last_used) is None:
+            return
         since = abs(block.body) * (stretch.span[1] - block.time)
-        self._may_be_taking_off = False
         self._place, self._reason = Place(block.time, stretch.travelled - since, block.height), ""
-        if abs(cmath.phase(block.nose * self._turn_nose.conjugate())) > _TURNED:
-            self._seen_at, self._top = block.end, block.height
-        if self._seen_at == block.end or not self._turn_nose:
-            self._turn_nose = block.nose
+        turned = cmath.phase(block.nose * self._turn_nose.conjugate())
+        if abs(turned) > _TURNED or not self._turn_nose:
+            self._turn_place, self._turn_nose = replace(self._place, time=block.end), block.nose
         if (posterior := passage.filter.posterior) is not None and not self._is_shown:
             is_known = posterior.flow.covariance.trace() < (_DETERMINED * passage.speed) ** 2
-            self._is_shown = is_known and (
-                self._type == "marine" or not causes.shows_no_flow(passage)
-            )
-        self._faults = causes.faults(passage, self._faults, passage.settings, after_maneuver=False)
+            is_felt = self._type == "marine" or not ground.shows_no_flow(passage)
+            self._is_shown = is_known and is_felt
+        self._faults = causes.faults(passage, self._faults, after_maneuver)
 
-    def _fix(self, passage: Passage, settings: Settings) -> Fix | None:
-        if (posterior := passage.filter.posterior) is None:
-            return None
+    def _fix(self, passage: Passage, posterior: Posterior, settings: Settings) -> Fix:
         motion, speed, known = passage.model.motion, passage.speed, self._place
         moving = posterior.state.mean[: passage.model.state.moving]
 
@@ -190,89 +215,3 @@ class TurnTracker:
         if passage is not None and not was_stuck:
             passage.drop_readings(self._stuck.stuck_since)
         return replace(block, reading=math.nan)
-
-    def _wait(self, block: Block, samples: Samples) -> None:
-        """Keep a block for the next passage. What came before a take-off run is of no use to it."""
-        waiting = list(self._waiting) if abs(block.body) > SLOWEST_WING else []
-        for index, (earlier, _) in reversed(list(enumerate(waiting))):
-            same_heading = abs(cmath.phase(block.nose * earlier.nose.conjugate())) < _TURNED
-            if same_heading and abs(earlier.body) < SLOW_WING * abs(block.body):
-                for _ in range(index + 1):
-                    self._waiting.popleft()
-                break
-        self._waiting.append((block, samples[:: len(samples) // _SAMPLES_KEPT + 1]))
-
-    def _start_from_legs(self, settings: Settings) -> bool:
-        """Begin a passage with the blocks that wait, if their headings allow it."""
-        noses = np.array([block.nose for block, _ in self._waiting])
-        if np.ptp(np.unwrap(np.angle(noses))) < LEAST_RANGE or self.passage is not None:
-            return False
-        with contextlib.suppress(FitError, np.linalg.LinAlgError):
-            start = start_from_legs(Samples.joined(part for _, part in self._waiting), settings)
-            self._begin([block for block, _ in self._waiting], start, settings)
-            return True
-        return False
-
-    def _begin(self, blocks: list[Block], start: Start, settings: Settings) -> Passage:
-        if not blocks:
-            raise FitError("the turn has too few samples", "too_few_samples")
-        if self.passage is not None:
-            self._end_passage(settings, sped_up=False)
-        odds = self._compass.turns_velocity
-        passage = Passage(blocks, start, settings, self._priors, odds, self._filters)
-        self.passage, self._seen_at, self._top = passage, blocks[-1].end, blocks[-1].height
-        self._waiting.clear()
-        return passage
-
-    def _end_passage(self, settings: Settings, sped_up: bool) -> None:
-        """Its flow is carried over, unless the vehicle may have been on the ground."""
-        took_off = sped_up and self._is_on_wheels()
-        self._may_be_taking_off = False
-        self._carried = None if took_off else self.track(settings).fix
-        self._reason = "take_off" if took_off else ""
-        self.passage, self._is_shown, self._faults = None, False, frozenset()
-
-    def _is_on_wheels(self) -> bool:
-        """Whether the passage so far could have been on the ground: it has shown no flow."""
-        passage = self.passage
-        if passage is None or passage.filter.posterior is None or self._type == "marine":
-            return False
-        return _is_calm(passage.filter.posterior.flow, passage.speed)
-
-    def _is_fast(self, passage: Passage, block: Block) -> bool:
-        limit = _FAST_FROM_WHEELS if causes.NO_SIGN in self._faults else _FAST
-        speed = abs(passage.through(block))
-        return speed > max(limit * passage.speed, limit * passage.recent_speed, SLOWEST_WING)
-
-    def _may_fly(self) -> bool:
-        is_fast = self.passage is not None and self.passage.speed > SLOWEST_WING
-        return self._type == "fixed_wing" or (self._type == "auto" and is_fast)
-
-    def _has_landed(self, slow: Block) -> bool:
-        return self._may_fly() and (self._type == "fixed_wing" or self._top - slow.height > _ALOFT)
-
-    def _refuse_taxiing(self, flow: Gaussian, speed: float, samples: Samples) -> None:
-        """A fast boat that has slowed down still shows its current. Wheels show none."""
-        passage = self.passage
-        if passage is None or (before := passage.filter.posterior) is None:
-            return
-        came_down = self._top - samples.height[-1] > _ALOFT
-        lost_flow = _is_calm(flow, speed) and not _is_calm(before.flow, passage.speed)
-        if self._may_fly() and speed < 0.6 * passage.speed and (came_down or lost_flow):
-            self._reason = "landing"
-            raise FitError(
-                f"the vehicle turned at {speed:.1f} m/s after flying at {passage.speed:.1f}: it is "
-                "taken to be on the ground or hovering, where its turns show no wind",
-                "on_ground",
-            )
-
-
-def _is_calm(flow: Gaussian, speed: float) -> bool:
-    on_wheels = flow.widened((_TAXI_SLIP * speed) ** 2 * np.eye(2))
-    return on_wheels.squared_distance(np.zeros(2)) < GATE
-
-
-def _share_under_way(fit: ManeuverFit) -> float:
-    """The seconds of a manoeuvre whose samples fit its own speed."""
-    first, last = fit.stretch.span
-    return (last - first - fit.stretch.stopped) * float(fit.start.inliers.mean())

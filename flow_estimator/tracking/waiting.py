@@ -1,0 +1,59 @@
+"""The blocks that no passage has taken. They may yet start one."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections import deque
+
+import numpy as np
+
+from flow_estimator.errors import FitError
+from flow_estimator.estimation.blocks import Block
+from flow_estimator.estimation.checks import Start
+from flow_estimator.estimation.paper_fit import LEAST_RANGE, start_from_legs
+from flow_estimator.estimation.setup import SLOW_WING, SLOWEST_WING
+from flow_estimator.samples.arrays import Samples
+from flow_estimator.settings import Settings
+
+_BLOCKS, _SAMPLES = 150, 8  # the most that are kept, and of each one's samples
+_SAME_HEADING = math.radians(30)
+
+
+class WaitingBlocks:
+    def __init__(self) -> None:
+        self.blocks: deque[Block] = deque(maxlen=_BLOCKS)
+        self._samples: deque[Samples] = deque(maxlen=_BLOCKS)
+
+    def add(self, block: Block, samples: Samples) -> None:
+        """What came before a take-off run is dropped. No flow doubles a speed on one heading."""
+        if abs(block.body) > SLOWEST_WING:
+            slow = [
+                count
+                for count, earlier in enumerate(self.blocks, 1)
+                if abs(earlier.body) < SLOW_WING * abs(block.body)
+                and abs(cmath.phase(block.nose * earlier.nose.conjugate())) < _SAME_HEADING
+            ]
+            for _ in range(max(slow, default=0)):
+                self.blocks.popleft()
+                self._samples.popleft()
+        self.blocks.append(block)
+        self._samples.append(Samples.joined([samples[:: len(samples) // _SAMPLES + 1]]))
+
+    def clear(self) -> None:
+        self.blocks.clear()
+        self._samples.clear()
+
+    @property
+    def duration(self) -> float:
+        return self.blocks[-1].end - self.blocks[0].start if self.blocks else 0.0
+
+    def start(self, settings: Settings) -> Start | None:
+        """A first fit of them, if their headings allow one and it passes the frame checks."""
+        yaws = np.unwrap(np.angle([block.nose for block in self.blocks]))
+        if settings.method != "xypsi" or np.ptp(yaws) < LEAST_RANGE:
+            return None
+        try:
+            return start_from_legs(Samples.joined(self._samples), settings)
+        except (FitError, np.linalg.LinAlgError):
+            return None
