@@ -171,9 +171,9 @@ class TurnModel:
 
         noise = np.zeros((level.LEVELS, 3))
         noise[level.FIXED] = _LEAST_NOISE**2 + np.array([*block.white, 0.0]) / speed**2
-        missing = max(_FULL_WAY - abs(through), 0.0)
+        missing = max(_FULL_WAY * self.setup.full_way / speed - abs(through), 0.0)
         noise[level.ROUGHNESS] = (self._priors.slow_way * missing) ** 2
-        if speed > SLOWEST_WING:
+        if self.setup.full_way > SLOWEST_WING:
             noise[level.FIXED] += (_ON_RUNWAY * missing) ** 2
         noise[level.BRIEF, :2] = noise[level.SENSOR, 2] = _BRIEF_TIME / (
             _BRIEF_TIME + block.end - block.start

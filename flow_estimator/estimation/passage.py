@@ -30,6 +30,7 @@ from flow_estimator.settings import Settings
 KEPT_BLOCKS, _KEPT_STEPS = 300, 200  # the steps reach back to the oldest checkpoint
 _OTHER_FLOW = 0.12  # of the speed: a first guess this far from the estimate is replaced
 _VAGUE = 0.3  # of the speed: an estimate with a larger sigma is a worse guess than one turn gives
+_NEW_PASSAGE, _SLOWER = 0.35, 0.75  # of the speed
 _RECENT = 150.0  # s
 _CHECKPOINT_STEPS, _CHECKPOINTS, _CHECKPOINT_FILTERS, _ALONE_FILTERS = 12, 14, 8, 4
 
@@ -100,6 +101,12 @@ class Passage:
         found = told.seen_in(blocks, np.array(through))
         if is_off or told.differs(found):
             self._run(replace(found, flow=flow, flow_variance=variance))
+
+    def allow_speed(self, speed: float) -> None:
+        """A good turn has shown that the vehicle is under way at this speed too."""
+        setup = self.model.setup
+        if _NEW_PASSAGE * setup.speed < speed < _SLOWER * setup.full_way:
+            self._run(replace(setup, slowest_turn=speed))
 
     def reconfigure(self, settings: Settings) -> None:
         self.settings = settings

@@ -28,8 +28,14 @@ class Setup:
     flow_variance: float = 0.0  # (m/s)²: the filter's own estimate replaces it once as well known
     crab: float = 0.0  # rad from the nose to the path through the flow, on average
     turn_rate: float = math.radians(3.0)  # rad/s: the usual one in a turn
+    slowest_turn: float = math.inf  # m/s through the flow, of the good manoeuvres
     layered: bool = False  # whether the height changes
     sensor_scale: float = math.nan  # roughly, in m/s for one unit of the reading; NaN with none
+
+    @property
+    def full_way(self) -> float:
+        """The least speed at which the vehicle is known to be properly under way."""
+        return min(self.speed, self.slowest_turn)
 
     def is_going(self, block: Block, flow: complex) -> bool:
         """Whether the vehicle was going ahead through this flow. Other blocks are left out."""
@@ -37,11 +43,11 @@ class Setup:
         return not self.is_slow(block, flow) and abs(angle) < _MOST_ANGLE
 
     def is_slow(self, block: Block, flow: complex) -> bool:
-        through = abs(block.through(flow)) / self.speed
-        if self.speed < SLOWEST_WING:
+        through = abs(block.through(flow)) / self.full_way
+        if self.full_way < SLOWEST_WING:
             return through < _SLOW_HULL
         # Taxiing into the wind can be most of the flying speed, but not over the ground too.
-        return through < (_TAXI_AIRSPEED if abs(block.body) < _TAXI * self.speed else SLOW_WING)
+        return through < (_TAXI_AIRSPEED if abs(block.body) < _TAXI * self.full_way else SLOW_WING)
 
     def needs_profile(self, range_of_heights: float) -> bool:
         return not self.layered and range_of_heights > max(_LAYERED, self.speed)

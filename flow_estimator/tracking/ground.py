@@ -13,7 +13,7 @@ import numpy as np
 from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.passage import Passage
-from flow_estimator.estimation.setup import SLOWEST_WING
+from flow_estimator.estimation.setup import SLOW_WING, SLOWEST_WING
 from flow_estimator.estimation.state import ROUGHNESS
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.tracking.track import GATE
@@ -45,6 +45,7 @@ def shows_no_flow(passage: Passage) -> bool:
     sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / passage.speed
     terms, state = posterior.state.mean, model.state
     slip = terms[state.sideslip].sum() - terms[state.lag.start] * model.setup.turn_rate
+    slip -= math.sqrt(abs(posterior.state.part(state.sideslip).covariance.sum())) / 2
     is_still = abs(posterior.vector) / passage.speed < min(max(sigma, _CALM), 4 * _CALM)
     return bool(is_still and slip < _NO_SLIP)
 
@@ -87,4 +88,4 @@ def is_taxiing(
     """Whether a turn that gave this flow and speed, after this passage, was on the ground."""
     lost_flow = is_calm(flow, speed) and not may_be_on_wheels(passage, vehicle_type)
     is_slow = may_fly(passage, vehicle_type) and speed < _TAXI * passage.speed
-    return is_slow and (lost_flow or descent > _ALOFT)
+    return is_slow and (lost_flow or (descent > _ALOFT and speed < SLOW_WING * passage.speed))

@@ -43,8 +43,8 @@ class TurnTracker:
         self._compass, self._stuck = CompassWatch(), speed_sensor.StuckSensorDetector()
         self.passage: Passage | None = None
         self._type = "auto"
-        self._is_shown = False  # whether the passage's flow is published
-        self._has_maneuver = self._is_nose_down = self._was_fast = False
+        self._is_known = self._is_shown = False  # the passage's flow; and whether it is published
+        self._has_maneuver = self._frames_are_right = self._is_nose_down = self._was_fast = False
         self._place = self._turn_place = Place(-math.inf, 0.0, math.nan)  # last block; last turn
         self._turn_nose = 0j
         self._carried: Fix | None = None
@@ -67,10 +67,8 @@ class TurnTracker:
     def add_maneuver(self, fit: ManeuverFit, settings: Settings) -> ManeuverFit:
         """Raises `FitError` for a turn on the ground. Any other good turn is believed."""
         (first, last), passage = fit.stretch.span, self.passage
-        under_way = (last - first - fit.stretch.stopped) * float(fit.start.inliers.mean())
-        if passage is None or passage.seconds_used(first, last) < under_way / 2:
-            height = float(fit.stretch.samples.height[-1])
-            if passage is not None and self._is_taxiing(passage, fit.flow, fit.speed, height):
+        if passage is not None:
+            if self._is_taxiing(passage, fit.flow, fit.speed, fit.stretch.samples.height[-1]):
                 self._reason = causes.LANDING
                 raise FitError(
                     f"the vehicle turned at {fit.speed:.1f} m/s after flying at "
@@ -78,12 +76,15 @@ class TurnTracker:
                     "turns show no wind",
                     "on_ground",
                 )
+            passage.allow_speed(abs(fit.start.speed))
+        under_way = (last - first - fit.stretch.stopped) * float(fit.start.inliers.mean())
+        if passage is None or passage.seconds_used(first, last) < under_way / 2:
             in_turn = [block for block in passage.blocks if block.end > first] if passage else []
             passage = self._begin(in_turn, fit.start, settings)
         passage.review(fit.start)
         if not passage.seconds_used(first, last):
             raise FitError("the vehicle was not going ahead in the turn", "poor_fit")
-        self._is_shown = self._has_maneuver = True
+        self._has_maneuver = self._frames_are_right = True
         self._is_nose_down = ground.is_nose_down(fit.stretch.samples)
         self._note_progress(fit.stretch, after_maneuver=True)
         return fit.refined(passage, settings)
@@ -120,7 +121,9 @@ class TurnTracker:
 
     def doubt(self) -> None:
         """A frame may be wrong, or this is a multirotor. Legs alone do not outweigh that."""
-        if self.passage is not None and (not self._has_maneuver or causes.NO_SIGN in self._faults):
+        if self.passage is not None and (
+            not self._frames_are_right or causes.NO_SIGN in self._faults
+        ):
             self._end(self.passage, None)
             self._waiting.clear()
 
@@ -176,7 +179,7 @@ class TurnTracker:
         """A passage that leaves no flow to carry was a mistake, unless it `was_real`."""
         passage.filter.is_published &= was_real or carried is not None
         self.passage, self._carried, self._faults = None, carried, frozenset()
-        self._is_shown = self._was_fast = False
+        self._is_known = self._is_shown = self._has_maneuver = self._was_fast = False
 
     def _note_progress(self, stretch: Stretch, after_maneuver: bool) -> None:
         """The passage has taken more blocks."""
@@ -188,10 +191,10 @@ class TurnTracker:
         turned = cmath.phase(block.nose * self._turn_nose.conjugate())
         if abs(turned) > _TURNED or not self._turn_nose:
             self._turn_place, self._turn_nose = replace(self._place, time=block.end), block.nose
-        if (posterior := passage.filter.posterior) is not None and not self._is_shown:
-            is_known = posterior.flow.covariance.trace() < (_DETERMINED * passage.speed) ** 2
-            is_felt = self._type == "marine" or not ground.shows_no_flow(passage)
-            self._is_shown = is_known and is_felt
+        if (posterior := passage.filter.posterior) is not None:
+            self._is_known |= posterior.flow.covariance.trace() < (_DETERMINED * passage.speed) ** 2
+        is_felt = self._type == "marine" or not ground.shows_no_flow(passage)
+        self._is_shown = self._has_maneuver or (self._is_known and is_felt)
         self._faults = causes.faults(passage, self._faults, after_maneuver)
 
     def _fix(self, passage: Passage, posterior: Posterior, settings: Settings) -> Fix:
