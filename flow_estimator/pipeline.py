@@ -66,6 +66,7 @@ class Pipeline:
             self._epoch = stretch.epoch
             self.tracker = Tracker(settings, self._priors, self._filters)
         outcome = self.tracker.add(stretch, settings)
+        self._segmenter.shows_flow = self.tracker.track.shows_flow
         self.knowledge.keep(stretch.epoch, self.tracker.track, self.tracker.calibration)
         return self.monitor.review(stretch, self.tracker.track, outcome)
 

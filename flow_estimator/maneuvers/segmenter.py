@@ -34,6 +34,8 @@ class Segmenter:
         self.epoch = -1
         self.count, self.first_time = 0, math.nan
         self.declared_type = "auto"  # by the settings or the input
+        self.shows_flow = False  # set by the worker: its turns have, so it is no multirotor
+        self._is_suspected = False
         self.configure(settings)
         self.restart()
 
@@ -121,11 +123,19 @@ class Segmenter:
             self._tilt.add(sample)
         if kind == "auto" and self._tilt.is_multirotor:
             kind = "multirotor"
+        self._suspect(kind == "auto" and self._tilt.is_suspected and not self.shows_flow)
         found = self.finish() if kind == "multirotor" != self.vehicle_type else ()
         if kind != self.vehicle_type:
             self._tilt_cut = sample.time - (_LOOK_BACK if kind != self.declared_type else 0.0)
             self.vehicle_type = kind
         return found
+
+    def _suspect(self, is_suspected: bool) -> None:
+        if is_suspected and not self._is_suspected:
+            self._notices.warn("looks_like_multirotor", tilt_detector.SUSPICION)
+        elif self._is_suspected and not is_suspected:
+            self._notices.clear("looks_like_multirotor")
+        self._is_suspected = is_suspected
 
     def _follow(self, tick: Tick, velocity: complex) -> Sequence[Stretch]:
         is_due, span = self._cutter.add(tick, velocity), self.detector.add(tick)
@@ -142,7 +152,7 @@ class Segmenter:
             return ()
         if self._by_course:
             samples = replace(samples, yaw=np.angle(samples.velocity))
-        return (BlockStretch(*self._labelled(samples), edges, yaws),)
+        return (BlockStretch(*self._labelled(samples), edges, yaws, self._tilt.is_suspected),)
 
     def _maneuver(self, span: Span | None) -> Sequence[ManeuverStretch]:
         if span is None:

@@ -27,6 +27,7 @@ class BlockStretch(Stretch):
 
     edges: Floats  # evenly spaced times, from the end of the last block to the end of this one
     yaws: Floats  # the filtered, unwrapped yaw at those times
+    leans: bool = False  # as a multirotor does
 
 
 @dataclass(frozen=True)

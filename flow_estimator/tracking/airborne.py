@@ -22,10 +22,12 @@ class AirborneDetector:
         self._still: deque[TiltBlock] = deque(maxlen=_MOST_BLOCKS)
         self._was_moving = self._has_moved = False
         self._last_climb = 0.0  # the last that was more than noise
-        self._ground = math.nan  # the height at which it last stood
+        self._ground = self._first = math.nan  # the heights at which it last stood, and began
 
     def add(self, block: TiltBlock) -> bool:
         """Whether this block's tilt is one that shows the wind."""
+        if math.isnan(self._first):
+            self._first = block.height
         if abs(block.climb) > _CLIMBING:
             self._last_climb = block.climb
         is_moving = abs(block.velocity) > _MOVING or abs(block.climb) > _CLIMBING
@@ -61,7 +63,11 @@ class AirborneDetector:
         return has_come_down and not block.height > self._ground + _ABOVE_GROUND
 
     def _is_back_down(self, block: TiltBlock) -> bool:
-        return self._last_climb < 0 and block.height < self._ground + _NEAR_GROUND
+        """If it was never seen on the ground, the log may still have begun just above it."""
+        is_at_start = (
+            math.isnan(self._ground) and abs(block.height - self._first) < _NEAR_GROUND * 3
+        )
+        return self._last_climb < 0 and (block.height < self._ground + _NEAR_GROUND or is_at_start)
 
     def _is_rocking(self, count: int) -> bool:
         blocks = list(self._still)[-count:]

@@ -9,6 +9,7 @@ import numpy as np
 from flow_estimator.estimation import compass, hypotheses, speed_sensor
 from flow_estimator.estimation.checks import SIDEWAYS_CODES
 from flow_estimator.estimation.passage import Passage
+from flow_estimator.maneuvers import tilt_detector
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.tracking import ground
@@ -29,8 +30,6 @@ WARNINGS = {
     "near it",
     hypotheses.WRONG_SENSOR: "the speed sensor disagrees with the turns, as an autopilot's "
     f"synthetic airspeed does, {_LEFT_OUT}",
-    MULTIROTOR: "the vehicle flies level with its nose down, as a multirotor does, and its turns "
-    "show no wind; set vehicle.type to multirotor, or to what it is",
     NO_TILT: "a multirotor's wind comes from its tilt, so pitch and roll are needed, and the input "
     "has none; point heading.topic at an Imu or an Odometry with the whole attitude, or add pitch "
     "and roll columns to the log",
@@ -49,7 +48,7 @@ REASONS = {
     TAKE_OFF: "the vehicle has sped up as at take-off, so what it found before is forgotten",
     LANDING: "the vehicle has slowed down as at landing, so the wind aloft is forgotten",
     "on_ground": "the multirotor is on the ground, where its tilt shows no wind",
-    MULTIROTOR: WARNINGS[MULTIROTOR],
+    MULTIROTOR: tilt_detector.SUSPICION,
     NO_TILT: WARNINGS[NO_TILT],
 }
 AT_ANCHOR = (

@@ -15,13 +15,12 @@ from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.passage import Passage
 from flow_estimator.estimation.setup import SLOW_WING, SLOWEST_WING
 from flow_estimator.estimation.state import ROUGHNESS
-from flow_estimator.samples.arrays import Samples
 from flow_estimator.tracking.track import GATE
 
-_FAST, _FAST_FROM_WHEELS, _TAXI = 2.2, 1.6, 0.6  # times the usual speed
+_FAST, _FAST_FROM_WHEELS, _TAXI, _ROLLING = 2.2, 1.6, 0.6, 0.25  # times the usual speed
 _ALOFT = 15.0  # m: more than a receiver's error in height
 _CALM, _TAXI_SLIP = 0.015, 0.05  # of the speed: no flow, and the false flow of a turn on wheels
-_NO_SLIP, _NO_DRIFT, _LEAN = math.radians(1.5), math.radians(2.5), math.radians(2.5)
+_NO_SLIP, _NO_DRIFT = math.radians(1.5), math.radians(2.5)
 _FASTEST_WHEELS, _FASTEST_MULTIROTOR, _ANY_WIND = 8.0, 20.0, 2.5  # m/s
 _STEADY, _UNFELT_FLOW = 0.02, 0.15  # of the speed
 
@@ -59,12 +58,6 @@ def unfelt_flow(passage: Passage, vehicle_type: str) -> float:
     return _ANY_WIND if is_steady else _UNFELT_FLOW * passage.speed
 
 
-def is_nose_down(samples: Samples) -> bool:
-    """Whether the vehicle leans forward in level flight, as no hull and no wing does."""
-    climb = np.nan_to_num(samples.vel_up).mean() / np.abs(samples.velocity).mean()
-    return bool(samples.pitch.mean() + min(climb, 0.0) > _LEAN)
-
-
 def has_sped_up(passage: Passage, block: Block, shows_no_flow: bool) -> bool:
     """Suddenly, and so much that the passage is over."""
     limit = _FAST_FROM_WHEELS if shows_no_flow else _FAST
@@ -79,7 +72,8 @@ def may_fly(passage: Passage, vehicle_type: str) -> bool:
 def has_landed(passage: Passage, vehicle_type: str, block: Block, descent: float) -> bool:
     """`descent` is the height lost since the last turn, or NaN."""
     is_slow = may_fly(passage, vehicle_type) and passage.model.setup.is_slow(block, passage.flow)
-    return is_slow and (vehicle_type == "fixed_wing" or descent > _ALOFT)
+    came_down = descent > _ALOFT and abs(block.body) < _ROLLING * passage.speed
+    return is_slow and (vehicle_type == "fixed_wing" or came_down)
 
 
 def is_taxiing(

@@ -39,7 +39,8 @@ class TiltTracker:
         samples = stretch.samples
         if np.isnan(samples.pitch + samples.roll).all() and self._last is None:
             return Track(reason=causes.NO_TILT, faults=frozenset({causes.NO_TILT}))
-        samples = samples[np.hypot(samples.pitch, samples.roll) < _STEEPEST]
+        is_new = samples.time > (self._last.time if self._last else -math.inf)
+        samples = samples[is_new & (np.hypot(samples.pitch, samples.roll) < _STEEPEST)]
         time = samples.time
         edges = [0]
         while len(time) and (edge := time.searchsorted(time[edges[-1]] + _BLOCK_TIME)) < len(time):

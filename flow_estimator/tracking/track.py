@@ -59,6 +59,10 @@ class Track:
     faults: frozenset[str] = frozenset()  # the codes of the warnings that stand
     may_be_mistaken: bool = False  # it rests on legs alone, or on turns that wheels could make
 
+    @property
+    def shows_flow(self) -> bool:
+        return self.fix is not None and not self.may_be_mistaken and self.source != "tilt"
+
     def flow(self, place: Place) -> Gaussian | None:
         return combined(*(fix.at(place) if fix else None for fix in (self.fix, self.carried)))
 

@@ -44,14 +44,14 @@ class TurnTracker:
         self.passage: Passage | None = None
         self._type = "auto"
         self._is_known = self._is_shown = False  # the passage's flow; and whether it is published
-        self._has_maneuver = self._frames_are_right = self._is_nose_down = self._was_fast = False
+        self._has_maneuver = self._frames_are_right = self._leans = self._was_fast = False
         self._place = self._turn_place = Place(-math.inf, 0.0, math.nan)  # last block; last turn
         self._turn_nose = 0j
         self._carried: Fix | None = None
         self._reason, self._faults = "", frozenset[str]()
 
     def add(self, stretch: BlockStretch, settings: Settings) -> Track:
-        samples, self._type = stretch.samples, stretch.vehicle_type
+        samples, self._type, self._leans = stretch.samples, stretch.vehicle_type, stretch.leans
         block = self._averager.block(samples, stretch.edges, stretch.yaws, settings.ransac.enabled)
         block = self._without_stuck_reading(block)
         if settings.method == "xypsi":
@@ -85,7 +85,6 @@ class TurnTracker:
         if not passage.seconds_used(first, last):
             raise FitError("the vehicle was not going ahead in the turn", "poor_fit")
         self._has_maneuver = self._frames_are_right = True
-        self._is_nose_down = ground.is_nose_down(fit.stretch.samples)
         self._note_progress(fit.stretch, after_maneuver=True)
         return fit.refined(passage, settings)
 
@@ -99,8 +98,10 @@ class TurnTracker:
         fix = self._fix(passage, posterior, settings)
         unfelt = ground.unfelt_flow(passage, self._type) if causes.NO_SIGN in faults else 0.0
         passage.filter.is_published = not unfelt
-        if unfelt and self._is_nose_down and self._type == "auto":
-            return Track(reason=causes.MULTIROTOR, faults=faults | {causes.MULTIROTOR})
+        on_wheels = ground.may_be_on_wheels(passage, self._type)
+        if self._leans and self._type == "auto" and (on_wheels or not self._has_maneuver):
+            passage.filter.is_published = False
+            return Track(reason=causes.MULTIROTOR, faults=faults)
         if unfelt:
             fix = replace(fix, flow=fix.flow.widened(unfelt**2 * np.eye(2)))
         last = passage.last_used
@@ -111,7 +112,7 @@ class TurnTracker:
             seen_at=self._turn_place.time,
             source="speed sensor" if is_sensed else "",
             faults=faults,
-            may_be_mistaken=not self._has_maneuver or ground.may_be_on_wheels(passage, self._type),
+            may_be_mistaken=not self._has_maneuver or on_wheels,
         )
 
     def take_carried(self) -> Fix | None:
