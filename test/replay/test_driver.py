@@ -65,8 +65,8 @@ def test_memory_grows_only_by_the_results(tmp_path):
         tracemalloc.stop()
         return most
 
-    short = peak(6)
-    assert peak(24) < short + 18 * 10_000  # an orbit's samples alone would take 57,600 bytes
+    short = peak(18)  # enough to fill the filter's history of blocks
+    assert peak(28) < short + 10 * 10_000  # an orbit's samples alone would take 57,600 bytes
 
 
 def test_the_yachts_nmea_log_gives_its_current(real_logs):

@@ -39,7 +39,7 @@ def run(measurements, **values):
 
 
 class Live(Pipeline):
-    """The pipeline as the node drives it: with early looks, and open to questions at any time."""
+    """The pipeline as the node drives it: open to questions at any time."""
 
     def __init__(self, **values):
         self.notices, self.outcomes = Notices(), []

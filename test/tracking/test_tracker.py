@@ -11,6 +11,7 @@ from support.flights import (
     error,
     fly,
     holds,
+    published,
     run,
     sigma,
     turns,
@@ -116,13 +117,13 @@ def test_there_is_no_flow_before_a_turn_and_the_status_says_what_is_awaited():
     assert (live.flow(), live.status().state) == (None, "waiting_for_turn")
 
 
-def test_an_early_answer_is_wider_and_leaves_no_trace_in_the_final_one():
+def test_the_flow_comes_during_the_first_turn_and_asking_for_it_changes_nothing():
     samples = fly(*turns(370, -370), **REAL)
-    outcomes = Live().feed(samples).outcomes
-    early, (final, last) = outcomes[0], [outcome for outcome in outcomes if outcome.final]
-    assert (early.final, early.heading_change_deg) == (False, pytest.approx(150, abs=3))
-    assert holds(early.tracked)
-    assert sigma(early.tracked) > sigma(final.tracked)
+    flows, live = published(samples)
+    first, last = live.outcomes
+    assert flows[0].time < first.start + 60  # half way round
+    assert all(holds(flow) for flow in flows)
+    assert sigma(flows[0]) > sigma(first.tracked)
     without = run(samples).estimates[-1].tracked
     assert (last.tracked.east, sigma(last.tracked)) == (without.east, sigma(without))
 

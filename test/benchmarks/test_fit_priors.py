@@ -1,0 +1,50 @@
+import dataclasses
+import inspect
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from support.flights import FLOW, REAL, fly, published, turns
+
+from benchmarks import columns, corpus, fit_priors
+from flow_estimator.estimation import priors
+from flow_estimator.estimation.priors import PRIORS
+
+
+def test_a_cached_run_answers_as_the_pipeline_does(tmp_path):
+    samples = fly(*turns(370, -180), **REAL, rate=1)
+    truth = columns.components("ref_flow", np.full(len(samples), FLOW))
+    columns.write(tmp_path / "boat_1.csv", columns.of_samples(samples) | truth)
+    (tmp_path / "corpus.csv").write_text(
+        "file,group,sigma,window,since,options\nboat_1.csv,a,,,,\n"
+    )
+    (run,) = map(corpus.load, corpus.entries(tmp_path / "corpus.csv"))
+    assert run.vehicle == "boat"
+    assert run.answers(PRIORS).flows[-1] == pytest.approx(
+        published(samples)[0][-1].vector, abs=1e-3
+    )
+
+
+def test_the_fit_finds_a_known_optimum_and_a_vehicle_left_out_takes_its_pull_along(monkeypatch):
+    runs = [SimpleNamespace(group="real at sea", vehicle=name, events=[0]) for name in "ab"]
+    monkeypatch.setattr(fit_priors, "_runs", runs)
+
+    def scores(indices, tried):
+        for index, each in zip(indices, tried, strict=True):
+            name = ("gust", "brief")[index]
+            miss = math.log(getattr(each, name) / getattr(PRIORS, name) / 2)
+            yield SimpleNamespace(energy=math.exp(0.3 * miss**2))
+
+    parts = fit_priors.fit(scores, rounds=8, pairs=200)
+    both, only_a = fit_priors.moved(parts["a"] + parts["b"]), fit_priors.moved(parts["a"])
+    assert (both.gust / PRIORS.gust, both.brief / PRIORS.brief) == pytest.approx((2, 2), rel=0.1)
+    assert only_a.brief == pytest.approx(PRIORS.brief, rel=0.1)
+
+
+def test_rewriting_the_table_changes_only_its_numbers():
+    source = inspect.getsource(priors)
+    assert fit_priors.rewritten(source, PRIORS) == source
+    changed = fit_priors.rewritten(source, dataclasses.replace(PRIORS, gust=0.1234))
+    (line,) = set(changed.splitlines()) - set(source.splitlines())
+    assert line.startswith("    gust: float = 0.12  # roughness. Gusts")
