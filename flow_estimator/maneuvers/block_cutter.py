@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
@@ -22,13 +24,15 @@ class BlockCutter:
 
     def add(self, tick: Tick, velocity: complex) -> bool:
         """Whether the open block should end at this tick."""
-        if not self._ticks:
+        ticks = self._ticks
+        if not ticks:
             self._velocity = self._first_velocity = velocity
-        self._ticks.append(tick)
-        first = self._ticks[0]
+        ticks.append(tick)
+        first = ticks[0]
         self._velocity += _SMOOTHING * (velocity - self._velocity)
-        elapsed = tick.time - first.time
-        if ((tick.heading - first.heading) / _TURN) ** 2 + (elapsed / self._duration) ** 2 >= 1:
+        elapsed, turned = tick[0] - first[0], (tick[1] - first[1]) / _TURN
+        used = elapsed / self._duration
+        if turned * turned + used * used >= 1.0:
             return True
         change = abs(self._velocity - self._first_velocity)
         return elapsed > _SHORTEST and change > _CHANGE * abs(self._first_velocity)
@@ -37,8 +41,8 @@ class BlockCutter:
         """End the open block, if it has a length. Gives times across it, and the yaw at each."""
         if len(self._ticks) < 2:
             return None
-        times, headings = zip(*self._ticks, strict=True)
-        duration = times[-1] - times[0]
+        times, headings = np.fromiter(chain.from_iterable(self._ticks), float).reshape(-1, 2).T
+        duration = float(times[-1] - times[0])
         self._ticks, self._first_velocity = self._ticks[-1:], self._velocity
         self._duration = min(max(2 * duration, _SHORTEST), _LONGEST)
         edges = times[0] + duration * _PARTS

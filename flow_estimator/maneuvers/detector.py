@@ -80,10 +80,12 @@ class Detector:
             return self._end_turn(turn, tick, stalled=not too_long)
         if origin is None:
             return None
-        if turn.direction * (tick.heading - origin.heading) >= 360:
+        change = tick.heading - origin.heading
+        if turn.direction * change >= 360.0:
             turn.origin = Tick(tick.time, origin.heading + turn.direction * 360)
             return self._span(origin, Tick(tick.time, turn.origin.heading), tick.time)
-        self.largest_change = max(self.largest_change, abs(tick.heading - origin.heading))
+        if abs(change) > self.largest_change:
+            self.largest_change = abs(change)
         return None
 
     def _end_turn(self, turn: Turn, until: Tick, stalled: bool = False) -> Span | None:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
 from typing import NamedTuple
 
 _TICK = 0.19  # s. Faster input is averaged, so the detector's cost does not grow with the rate
-_SLOW = 1.5  # s. Five ticks further apart than this may span more than a turn
+_LONGEST_WINDOW = 6.0  # s. Five ticks that take longer may span more than a turn
+_new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
 
 
 class Tick(NamedTuple):
@@ -20,49 +20,47 @@ class HeadingFilter:
     """Averages over a tick, then takes a running median, which passes a ramp and stops a spike."""
 
     def __init__(self) -> None:
-        self._window: deque[Tick] = deque(maxlen=5)
+        self._times: deque[float] = deque(maxlen=5)  # of the last few averages
+        self._headings: deque[float] = deque(maxlen=5)
         self._last: Tick | None = None
         self._due = -math.inf
-        self._cos = self._sin = self._times = 0.0
-        self._count = 0
+        self._cos = self._sin = self._time_sum = self._count = 0.0
 
     def add(self, time: float, yaw: float) -> Tick | None:
-        self._cos += math.cos(yaw)
-        self._sin += math.sin(yaw)
-        self._times += time
-        self._count += 1
+        cos, sin = self._cos + math.cos(yaw), self._sin + math.sin(yaw)
+        time_sum, count = self._time_sum + time, self._count + 1.0
         if time < self._due:
+            self._cos, self._sin, self._time_sum, self._count = cos, sin, time_sum, count
             return None
-        window = self._window
-        window.append(
-            Tick(self._times / self._count, math.degrees(math.atan2(self._sin, self._cos)))
-        )
-        self._cos = self._sin = self._times = 0.0
-        self._count, self._due = 0, time + _TICK
+        self._cos = self._sin = self._time_sum = self._count = 0.0
+        self._due = time + _TICK
+        times, headings = self._times, self._headings
+        times.append(time_sum / count)
+        headings.append(math.degrees(math.atan2(sin, cos)))
 
-        if len(window) == 5 and time - window[0].time < 4 * _SLOW:
-            return self._median(window)
-        if len(window) >= 3:
-            return self._median([window[-3], window[-2], window[-1]])
-        return self._median([window[0]])
+        if len(times) == 5 and time - times[0] < _LONGEST_WINDOW:
+            return self._median(times[2], sorted(headings))
+        return self._median_of_last(3) if len(times) >= 3 else self._median(times[0], [headings[0]])
 
     def flush(self) -> list[Tick]:
         """The last ticks, which the median still holds back."""
-        window = list(self._window)
-        tails = [window[-size:] for size in (3, 1) if len(window) >= size]
-        return [tick for tick in map(self._median, tails) if tick is not None]
+        ticks = [self._median_of_last(size) for size in (3, 1) if len(self._times) >= size]
+        return [tick for tick in ticks if tick is not None]
 
-    def _median(self, ticks: Sequence[Tick]) -> Tick | None:
-        time = ticks[len(ticks) // 2].time
-        if self._last is not None and time <= self._last.time:
+    def _median_of_last(self, size: int) -> Tick | None:
+        return self._median(self._times[-1 - size // 2], sorted(list(self._headings)[-size:]))
+
+    def _median(self, time: float, headings: list[float]) -> Tick | None:
+        """`headings` are sorted."""
+        last = self._last
+        if last is not None and time <= last[0]:
             return None
-        headings = sorted([tick.heading for tick in ticks])
-        if headings[-1] - headings[0] > 90:  # across ±180°, or a spike: go by the mean direction
+        if headings[-1] - headings[0] > 90.0:  # across ±180°, or a spike: go by the mean direction
             angles = [math.radians(heading) for heading in headings]
             mean = math.degrees(math.atan2(sum(map(math.sin, angles)), sum(map(math.cos, angles))))
             headings = sorted([mean + math.remainder(heading - mean, 360) for heading in headings])
-        heading = headings[len(ticks) // 2]
-        if self._last is not None:
-            heading = self._last.heading + math.remainder(heading - self._last.heading, 360)
-        self._last = Tick(time, heading)
-        return self._last
+        heading = headings[len(headings) // 2]
+        if last is not None:
+            heading = last[1] + math.remainder(heading - last[1], 360.0)
+        self._last = tick = _new(Tick, (time, heading))
+        return tick

@@ -66,7 +66,7 @@ class Segmenter:
         return self.track.latest
 
     def add(self, sample: Sample) -> Sequence[Stretch]:
-        time, east, north, yaw = sample[:4]
+        time, east, north, yaw = sample[0], sample[1], sample[2], sample[3]
         if not self.count:
             self.first_time = time
         self.count += 1
@@ -96,8 +96,9 @@ class Segmenter:
         if self._usable is None:
             self.interruptions.resumed(sample, yaw)
         self._usable = sample
-        if stored and (tick := self._headings.add(time, yaw)) is not None:
-            return (*found, *self._follow(tick, complex(east, north)))
+        tick = self._headings.add(time, yaw) if stored else None
+        if tick is not None and (more := self._follow(tick, east + 1j * north)):
+            return (*found, *more)
         return found
 
     def finish(self) -> Sequence[Stretch]:

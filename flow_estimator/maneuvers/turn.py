@@ -14,6 +14,7 @@ from flow_estimator.maneuvers.heading_filter import Tick
 
 STEP = 10.0  # degrees
 _REVERSAL = 25.0  # degrees back from the furthest heading
+_EARLY_REVERSAL = 15.0  # the same, until the turn is confirmed
 _SETTLED = 2.0  # degrees from a leg's heading
 _CONFIRMED = 5  # steps. With fewer, the turning may be the work of a wave
 _PATIENCE = 4.0  # step times without a new step, after which the turn is over
@@ -29,12 +30,14 @@ class Turn:
         self._next_step = direction * anchor.heading + STEP
         self._previous = self.peak = ticks[-2] if len(ticks) > 1 else anchor
         self.origin: Tick | None = None  # known once the turn is confirmed
+        self._furthest = direction * self.peak.heading
+        self._longest_wait = MAX_WAIT  # s after the last step
 
     def add(self, tick: Tick) -> None:
         before, progress = self._previous, self.direction * tick.heading
         self._previous = tick
-        if progress > self.direction * self.peak.heading:
-            self.peak = tick
+        if progress > self._furthest:
+            self.peak, self._furthest = tick, progress
         while progress >= self._next_step:
             advance = max(
                 progress - self.direction * before.heading, progress - self._next_step, 1e-9
@@ -44,16 +47,16 @@ class Turn:
             self._next_step += STEP
             if self.origin is None and len(self._steps) == _CONFIRMED:
                 self._confirm()
+            if self.origin is not None:
+                self._longest_wait = min(_PATIENCE * self._step_time(), MAX_WAIT)
 
     def has_reversed(self, tick: Tick) -> bool:
-        back = self.direction * (self.peak.heading - tick.heading)
-        return back > (_REVERSAL if self.origin is not None else 1.5 * STEP)
+        back = self._furthest - self.direction * tick.heading
+        return back > (_REVERSAL if self.origin is not None else _EARLY_REVERSAL)
 
     def has_stalled(self, tick: Tick) -> bool:
         waited = tick.time - self._steps[-1]
-        if self.origin is None or waited < _MIN_WAIT:
-            return waited > MAX_WAIT
-        return waited > min(_PATIENCE * self._step_time(), MAX_WAIT)
+        return waited > self._longest_wait and waited >= _MIN_WAIT
 
     def edges(self) -> tuple[Tick, Tick] | None:
         """Where it left one leg and joined the next. None if it was only a wobble."""

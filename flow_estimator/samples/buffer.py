@@ -11,6 +11,7 @@ from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Sample
 
 _ROW = struct.Struct(f"{len(Sample._fields)}d")
+_pack_row, _ROW_SIZE = _ROW.pack, _ROW.size
 
 
 class RingBuffer:
@@ -20,31 +21,34 @@ class RingBuffer:
     """
 
     def __init__(self, span: float, max_rate: float) -> None:
-        self._capacity = math.ceil(span * max_rate) + 8
-        self._rows = np.full((self._capacity, len(Sample._fields)), math.nan)
-        self._bytes = self._rows.data.cast("B")
+        self._rows = np.full((math.ceil(span * max_rate) + 8, len(Sample._fields)), math.nan)
+        self._bytes, self._size = self._rows.data.cast("B"), self._rows.nbytes
         self._interval = 1.0 / max_rate
         self.clear()
 
     def clear(self) -> None:
-        self._count = 0
+        self._offset = 0  # of the next row, in bytes
+        self._is_full = False
         self._due = -math.inf
 
     def append(self, sample: Sample) -> bool:
         """Store a sample that is later than the rest. False if it was thinned out."""
-        time, due, interval = sample.time, self._due, self._interval
+        time, due, interval = sample[0], self._due, self._interval
         if time < due:
             return False
         # The slack lets through a stream whose rate is the limit, however it jitters.
-        self._due = time - interval if time > due + 2 * interval else due + interval
-        _ROW.pack_into(self._bytes, self._count % self._capacity * _ROW.size, *sample)
-        self._count += 1
+        self._due = time - interval if time > due + 2.0 * interval else due + interval
+        start = self._offset
+        self._offset = end = start + _ROW_SIZE
+        self._bytes[start:end] = _pack_row(*sample)
+        if end == self._size:
+            self._offset, self._is_full = 0, True
         return True
 
     def between(self, start: float, end: float, most: float = math.inf) -> Samples:
         """Copy out the samples with `start ≤ time ≤ end`, thinned to about `most`."""
-        head = self._count % self._capacity
-        older = self._rows[head:] if self._count >= self._capacity else self._rows[:0]
+        head = self._offset // _ROW_SIZE
+        older = self._rows[head:] if self._is_full else self._rows[:0]
         parts = [
             part[part[:, 0].searchsorted(start) : part[:, 0].searchsorted(end, "right")]
             for part in (older, self._rows[:head])

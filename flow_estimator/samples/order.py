@@ -28,6 +28,13 @@ class Order(Generic[_M]):
         self._held: list[_M] = []
         self.went_back = False  # whether the last `add` confirmed that the clock was set back
 
+    def takes(self, time: float, max_gap: float) -> bool:
+        """A short cut: accept a stamp that simply follows the last. If False, call `add`."""
+        if self._held or not 0.0 < time - self._last <= max_gap:
+            return False
+        self._last = time
+        return True
+
     def add(self, measurement: _M, max_gap: float) -> Sequence[_M]:
         time, held = measurement.time, self._held
         step = time - self._last

@@ -36,57 +36,71 @@ class Jump(NamedTuple):
     doubt: float  # m by which the shift may be wrong, since the vehicle moved unseen
 
 
-class _Seen(NamedTuple):
+class _Position(NamedTuple):
     """A position as the input gave it."""
 
     time: float  # when it first came, since a slow receiver's position is repeated
-    place: complex
+    east: float
+    north: float
     up: float
     speed: float
+
+    @property
+    def place(self) -> complex:
+        return complex(self.east, self.north)
+
+
+_NO_SHIFT = Shift()
 
 
 class Origin:
     def __init__(self, notices: Notices, max_gap: float) -> None:
         self._notices, self._max_gap = notices, max_gap
-        self.shift = Shift()  # from the first frame to the present one
+        self.shift = _NO_SHIFT  # from the first frame to the present one
         self.jumps: deque[Jump] = deque(maxlen=100)  # those that nobody has dealt with yet
         self.moved_since_resumed: float | None = None  # m, once that is known
-        self._last: _Seen | None = None
+        # The fields of a `_Position`. A plain tuple is cheaper to make for every sample.
+        self._last: tuple[float, float, float, float, float] | None = None
         self._resumed_after: float | None = None  # s
         self._resumed_datum: Datum | None = None
-        self._doubted: list[_Seen] = []
+        self._doubted: list[_Position] = []
 
     def resume(self, place: complex, speed: float, age: float) -> None:
         """Start from where an earlier run was, `age` seconds ago."""
-        self._last, self._resumed_after = _Seen(math.nan, place, math.nan, speed), age
+        self._last, self._resumed_after = (math.nan, place.real, place.imag, math.nan, speed), age
         self._resumed_datum = self._notices.datum
 
     def steadied(self, measurement: Measurement) -> Measurement:
         """The measurement, with its position in the first frame."""
         if isinstance(measurement, Sample):
-            time, x, y, _, east, north, _, up = measurement[:8]
+            time, x, y, _, east, north, _, up, _, _, _ = measurement
         elif isinstance(measurement, Velocity):
             time, x, y, _, _, east, north, up = measurement
         else:
             return measurement
-        place, last = complex(east, north), self._last
-        if not abs(east) + abs(north) + abs(x) + abs(y) < MAX_POSITION:
+        speed = math.hypot(x, y)
+        if not abs(east) + abs(north) + speed < MAX_POSITION:
             return measurement
-        if last is None or self._resumed_after is not None or abs(place - last.place) > _LEAST_JUMP:
-            if not self._accepts(_Seen(time, place, up, math.hypot(x, y))):
+        last = self._last
+        moved = math.inf if last is None else math.hypot(east - last[1], north - last[2])
+        if moved > _LEAST_JUMP or self._resumed_after is not None:
+            if not self._accepts(_Position(time, east, north, up, speed)):
                 return measurement._replace(pos_east=math.nan, pos_north=math.nan, pos_up=math.nan)
-        elif place != last.place:
-            self._last, self._doubted = _Seen(time, place, up, math.hypot(x, y)), []
-        if not any(shift := self.shift):
+        elif moved:
+            self._last = time, east, north, up, speed
+            if self._doubted:
+                self._doubted = []
+        if (shift := self.shift) is _NO_SHIFT:
             return measurement
         return measurement._replace(
             pos_east=east - shift.east, pos_north=north - shift.north, pos_up=up - shift.up
         )
 
-    def _accepts(self, seen: _Seen) -> bool:
+    def _accepts(self, seen: _Position) -> bool:
         """False while a jump waits to be confirmed."""
-        last, resumed_after = self._last, self._resumed_after
-        if last is not None:
+        resumed_after = self._resumed_after
+        if self._last is not None:
+            last = _Position(*self._last)
             elapsed = abs(seen.time - last.time) if resumed_after is None else resumed_after
             distance = abs(seen.place - last.place)
             if self._is_jump(last, seen, elapsed, resumed_after is not None):
@@ -103,7 +117,7 @@ class Origin:
         self._last, self._resumed_after, self._doubted = seen, None, []
         return True
 
-    def _is_jump(self, last: _Seen, seen: _Seen, elapsed: float, restarted: bool) -> bool:
+    def _is_jump(self, last: _Position, seen: _Position, elapsed: float, restarted: bool) -> bool:
         distance, speed = abs(seen.place - last.place), 2 * max(last.speed, seen.speed)
         if datum := self._notices.datum:  # only a saved place can have had another origin
             return restarted and datum != self._resumed_datum
@@ -115,7 +129,7 @@ class Origin:
             speed = max(speed, _ROAD_SPEED)
         return distance > _LEAST_JUMP + speed * elapsed
 
-    def _follow(self, last: _Seen, seen: _Seen, elapsed: float) -> float:
+    def _follow(self, last: _Position, seen: _Position, elapsed: float) -> float:
         """Takes the vehicle to have stayed where it was. Gives how far it may have gone."""
         first = self._doubted[0]
         if self._resumed_after is None:

@@ -49,7 +49,12 @@ class Pairer:
 
     def add(self, measurement: Measurement) -> Sequence[Sample]:
         samples: Sequence[Sample]
-        if isinstance(measurement, (Sample, Velocity)) and _is_sound_velocity(measurement):
+        if isinstance(measurement, Sample) and _is_sound_sample(measurement):
+            if self._velocity_order.takes(measurement[0], self.max_gap):  # nearly always
+                samples = () if self._repeats.is_stale(measurement) else (measurement,)
+            else:
+                samples = self._add_velocity(measurement)
+        elif isinstance(measurement, Velocity) and _is_sound_velocity(measurement):
             samples = self._add_velocity(measurement)
         elif isinstance(measurement, Attitude) and _is_sound_attitude(measurement):
             samples = self._add_attitude(measurement)
@@ -67,9 +72,12 @@ class Pairer:
                 "invalid_sample", "samples with NaN, infinite or absurd values were dropped"
             )
             return ()
-        if samples and samples[-1].pitch > LEAST_PITCH:
-            self._tailsitter.add(samples[-1])
-        if samples and (self._speeds.in_use or not math.isnan(samples[-1].relative_speed)):
+        if not samples:
+            return samples
+        last = samples[-1]
+        if last.pitch > LEAST_PITCH:
+            self._tailsitter.add(last)
+        if self._speeds.in_use or not math.isnan(last.relative_speed):
             return self._speeds.add_samples(samples, self.max_gap)
         return samples
 
@@ -165,13 +173,9 @@ def paired(
     yield from pairer.flush()
 
 
-# These three are written so that NaN fails, except where it means "not known".
-def _is_sound_velocity(velocity: Sample | Velocity) -> bool:
-    if isinstance(velocity, Sample):
-        time, x, y, yaw, east, north, z, up, pitch, roll, reading = velocity
-    else:
-        time, x, y, z, _, east, north, up = velocity
-        yaw = pitch = roll = reading = 0.0
+# These four are written so that NaN fails, except where it means "not known".
+def _is_sound_sample(sample: Sample) -> bool:
+    time, x, y, yaw, east, north, z, up, pitch, roll, reading = sample
     return (
         abs(time) < MAX_TIME
         and math.hypot(x, y) < MAX_SPEED
@@ -184,6 +188,14 @@ def _is_sound_velocity(velocity: Sample | Velocity) -> bool:
             or abs(reading) > MAX_POSITION
         )
     )
+
+
+def _is_sound_velocity(velocity: Velocity) -> bool:
+    time, x, y, z, _, east, north, up = velocity
+    is_absurd = (
+        abs(z) > MAX_SPEED or abs(up) > MAX_POSITION or math.hypot(east, north) > MAX_POSITION
+    )
+    return abs(time) < MAX_TIME and math.hypot(x, y) < MAX_SPEED and not is_absurd
 
 
 def _is_sound_attitude(attitude: Attitude) -> bool:
