@@ -6,6 +6,8 @@ python -m benchmarks.speed
 from __future__ import annotations
 
 import itertools
+import os
+import resource
 import runpy
 import subprocess
 import sys
@@ -98,11 +100,16 @@ def fits() -> Iterator[Figure]:
         yield Figure(case, measured, f"at least {target}", recipe >= target * seconds)
 
 
-def run(*command: object) -> tuple[float, str]:
+def _cpu_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def run(*command: object, clock: Callable[[], float] = _cpu_of_children) -> tuple[float, str]:
     """Seconds and standard output of a whole process."""
-    start = time.perf_counter()
+    start = clock()
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True)
-    return time.perf_counter() - start, done.stdout
+    return clock() - start, done.stdout
 
 
 def replays(folder: Path) -> Iterator[Figure]:
@@ -138,7 +145,10 @@ def replays(folder: Path) -> Iterator[Figure]:
     measured = f"{large:.1f} MB, against {small:.1f} MB"
     yield Figure("Its peak memory", measured, "grows only by the results", large - small < _GROWTH)
 
-    one, two = (run(*_COMMAND, "replay", *[long] * 4, "--jobs", jobs)[0] for jobs in (1, 2))
+    one, two = (
+        run(*_COMMAND, "replay", *[long] * 4, "--jobs", jobs, clock=time.perf_counter)[0]
+        for jobs in (1, 2)
+    )
     yield Figure("Four logs with --jobs 2", f"{one / two:.1f} times faster", "faster", two < one)
 
 
@@ -158,8 +168,11 @@ def autopilot_logs(folder: Path) -> Iterator[Figure]:
 def main() -> int:
     met = show("Fits", fits())
     with tempfile.TemporaryDirectory() as folder:
-        met &= show("Replay, whole process", replays(Path(folder)))
-        met &= show("Autopilots' logs, whole process", autopilot_logs(Path(folder)))
+        # An installed package has its bytecode, as rosbags has. A checkout may not.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "bytecode"))
+        met &= show("Replay, CPU time of the whole process", replays(Path(folder)))
+        met &= show("Autopilots' logs, CPU time of the whole process", autopilot_logs(Path(folder)))
     return 0 if met else 1
 
 

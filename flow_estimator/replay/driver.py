@@ -12,12 +12,15 @@ from flow_estimator import logs
 from flow_estimator.base.notices import Notice, Notices
 from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.maneuvers.stretch import Stretch
+from flow_estimator.outputs.placed_flows import moved
 from flow_estimator.pipeline import Pipeline
 from flow_estimator.replay.recorder import Recorder
 from flow_estimator.replay.thinning import Thinned
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Measurement, Sample
+from flow_estimator.samples.origin import Origin
 from flow_estimator.settings import Settings, Value
+from flow_estimator.settings.datum import DatumSettings
 from flow_estimator.tracking.hindsight import Hindsight
 from flow_estimator.tracking.records import DragCurve, Estimate, Flow, Rejection
 
@@ -56,14 +59,28 @@ def replay(
     """Estimate the flow at each manoeuvre of a log. Raises `LogError` if it cannot be read.
 
     The log is streamed. `keep_detail` keeps each manoeuvre's samples and the track, for drawing.
-    Either it or `smooth` also finds the flow in hindsight.
+    Either it or `smooth` also finds the flow in hindsight. Places are in the frame that the log
+    ends in. The result's `settings.datum` is the datum that was used, if the log has latitudes.
     """
     settings, notices = settings or Settings(), Notices()
-    measurements = logs.read(path, settings, notices, progress, columns)
+    origin = Origin(notices, settings.maneuver.max_gap)
+    if recorder:
+        recorder.placed.origin = origin
+    measurements = map(origin.steadied, logs.read(path, settings, notices, progress, columns))
     result = run(
         measurements, settings, notices, keep_detail=keep_detail, recorder=recorder, smooth=smooth
     )
-    return replace(result, log=str(path))
+    track, shift = result.track, origin.shift
+    if track is not None:
+        position = track.position + complex(shift.east, shift.north)
+        track = replace(track, position=position, height=track.height + shift.up)
+    return replace(
+        result,
+        log=str(path),
+        settings=replace(result.settings, datum=DatumSettings(*notices.datum or ())),
+        estimates=[replace(one, position=moved(one.position, shift)) for one in result.estimates],
+        track=track,
+    )
 
 
 def run(
@@ -99,7 +116,7 @@ def run(
             fit(stretches)
         if recorder:
             recorder.tick(pipeline)
-        if keep_detail and pipeline.latest is not drawn and (drawn := pipeline.latest):
+        if keep_detail and (latest := pipeline.latest) is not drawn and (drawn := latest):
             track.add(lambda: pipeline.latest)
             if second != (second := drawn.time // 1):
                 published.add(pipeline.flow)
