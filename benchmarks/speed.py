@@ -122,14 +122,16 @@ def replays(folder: Path) -> Iterator[Figure]:
             writer.write("/odom", wire.ODOMETRY, sample.time, odometry_fields(sample))
     commands = [(*_COMMAND, "replay", bag) for bag in (short, long, loiter)]
     commands.append((*_COMMAND, "replay", long, "--report", folder / "report.html"))
+    commands.append((*_COMMAND, "replay", long, "--output-bag", folder / "output"))
     commands.append((sys.executable, "-c", _READ_WITH_ROSBAGS, long))
     rounds = [[run(*command)[0] for command in commands] for _ in range(5)]
-    tenth, whole, busy, report, baseline = np.min(rounds, axis=0)
+    tenth, whole, busy, report, recorded, baseline = np.min(rounds, axis=0)
 
     cases = (
         ("the sea trial's 28 orbits", whole, 1.0),
         ("150 orbits on end", busy, 1.2),
         ("the sea trial with --report", report, 2.5),
+        ("the sea trial with --output-bag", recorded, 2.5),
     )
     for case, seconds, most in cases:
         ratio = seconds / baseline

@@ -8,40 +8,56 @@ east-north-up.
 from __future__ import annotations
 
 import cmath
+import contextlib
+import functools
 import math
 import sys
 
 from geometry_msgs.msg import PoseStamped, TwistWithCovarianceStamped
 from nav_msgs.msg import Odometry, Path
+from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
 from std_msgs.msg import Bool, Float64
 
-from flow_estimator.planning import Flow, FlowMap, PlanningError, Route, as_flow, hold_course
+from flow_estimator import SettingsError
+from flow_estimator.planning import (
+    Flow,
+    FlowMap,
+    PlanningError,
+    Route,
+    Uncertain,
+    as_flow,
+    hold_course,
+)
 from flow_estimator.ros import run
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 HISTORY = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 ON_HEADING = math.radians(2.0)
+ANY_TYPE = ParameterDescriptor(dynamic_typing=True)
+REVIEW_PERIOD = 120.0  # s between looks at the map for a quicker route
+WORTHWHILE = 0.97  # of the present route's time, for another to replace it
 STEER_PERIOD = 10.0  # s, on a dog-leg
 
 
 class ExamplePlanner(Node):
     def __init__(self) -> None:
         super().__init__("example_planner")
-        self.speed = self.declare_parameter("speed", 1.5).value  # m/s through the flow
-        self.max_error = self.declare_parameter("max_flow_error", 0.1).value  # m/s, RMS
-        self.detour = self.declare_parameter("detour", 0.25).value  # over the distance to go
-        self.goal = complex(*self.declare_parameter("goal", [math.nan, math.nan]).value)
+        self.speed = self.numbers("speed", 1.5)[0]  # m/s through the flow
+        self.max_error = self.numbers("max_flow_error", 0.1)[0]  # m/s, RMS
+        self.detour = self.numbers("detour", 0.25)[0]  # over the distance to go
+        self.goal = complex(*self.numbers("goal", math.nan, math.nan))
         self.goal_frame = ""  # empty stands for the odometry's
         self.flow: Flow | None = None  # None while it is missing or too uncertain
-        self.chart = FlowMap()
+        # The track covers legs and corners too. Manoeuvres follow a sharp shear with less lag.
+        self.maps = {"flow_track": FlowMap(), "flow_samples": FlowMap()}
         self.route: list[complex] = []  # the waypoints ahead; empty until a route is chosen
         self.by_map = False
         self.steered_for = 0j  # ~/flow when the plan was made
-        self.planned_at = self.good_until = 0.0  # s, on the odometry's clock
+        self.chosen_at = self.planned_at = self.good_until = 0.0  # s, on the odometry's clock
 
         self.heading_out = self.create_publisher(Float64, "cmd_heading_deg", LATCHED)
         self.orbit_out = self.create_publisher(Bool, "cmd_orbit", LATCHED)
@@ -49,10 +65,25 @@ class ExamplePlanner(Node):
         self.create_subscription(
             TwistWithCovarianceStamped, "flow_estimator/flow", self.on_flow, LATCHED
         )
-        self.create_subscription(Odometry, "flow_estimator/flow_samples", self.on_sample, HISTORY)
+        for topic, chart in self.maps.items():
+            on_sample = functools.partial(self.on_sample, chart)
+            self.create_subscription(Odometry, f"flow_estimator/{topic}", on_sample, HISTORY)
         self.create_subscription(PoseStamped, "goal_pose", self.on_goal, 1)
         self.create_subscription(Odometry, "odom", self.on_odometry, NEWEST)
         self.orbit_out.publish(Bool(data=True))
+
+    def numbers(self, name: str, *default: float) -> list[float]:
+        """A parameter with as many numbers as its default. ROS would refuse 2 for 2.0."""
+        is_list = len(default) > 1
+        value = self.declare_parameter(
+            name, list(default) if is_list else default[0], ANY_TYPE
+        ).value
+        with contextlib.suppress(TypeError, ValueError):
+            found = [float(number) for number in (value if is_list else [value])]
+            if len(found) == len(default):
+                return found
+        wanted = f"{len(default)} numbers" if is_list else "a number"
+        raise SettingsError(f"{name} must be {wanted}, not {value!r}")
 
     def on_flow(self, message: TwistWithCovarianceStamped) -> None:
         try:
@@ -65,10 +96,9 @@ class ExamplePlanner(Node):
         self.flow = flow if math.sqrt(flow.covariance.trace()) <= self.max_error else None
         self.orbit_out.publish(Bool(data=self.flow is None))
 
-    def on_sample(self, message: Odometry) -> None:
+    def on_sample(self, chart: FlowMap, message: Odometry) -> None:
         try:
-            self.chart.add(message)
-            self.route, self.good_until = [], 0.0
+            chart.add(message)
         except PlanningError as error:
             self.get_logger().warning(str(error), throttle_duration_sec=10.0)
 
@@ -78,46 +108,62 @@ class ExamplePlanner(Node):
         self.route, self.good_until = [], 0.0
 
     def on_odometry(self, message: Odometry) -> None:
-        now = Time.from_msg(message.header.stamp).nanoseconds * 1e-9
-        if self.flow and cmath.isfinite(self.goal) and not self.planned_at <= now < self.good_until:
-            self.planned_at, self.good_until = now, now + 1.0
-            try:
-                self.plan(self.flow, message)
-            except PlanningError as error:
-                self.get_logger().warning(str(error), throttle_duration_sec=10.0)
-                self.path_out.publish(Path(header=message.header))
+        if not (self.flow and cmath.isfinite(self.goal)):
+            return
+        header, now = message.header, Time.from_msg(message.header.stamp).nanoseconds * 1e-9
+        here = complex(message.pose.pose.position.x, message.pose.pose.position.y)
+        try:
+            if self.route and abs(now - self.chosen_at) > REVIEW_PERIOD:
+                self.choose(here, now)
+            if not self.planned_at <= now < self.good_until:
+                self.planned_at, self.good_until = now, now + 1.0
+                self.plan(self.flow, here, message)
+        except PlanningError as error:
+            self.get_logger().warning(str(error), throttle_duration_sec=10.0)
+            self.path_out.publish(Path(header=header))
 
-    def predict(self, waypoints: list[complex]) -> Route:
+    @property
+    def charts(self) -> list[FlowMap]:
+        return [chart for chart in self.maps.values() if len(chart) > 1]
+
+    def predict(self, waypoints: list[complex], now: float) -> Route:
+        """The more cautious of the maps' answers."""
         points = [(point.real, point.imag) for point in waypoints]
-        return self.chart.route(points, speed=self.speed, time=self.planned_at)
+        routes = [chart.route(points, speed=self.speed, time=now) for chart in self.charts]
+        return max(routes, key=lambda route: route.duration.high)
 
-    def choose(self, here: complex) -> list[complex]:
-        """The route that is quicker at the slow end of its interval, so an unknown flow loses."""
-        straight = [self.goal]
-        if len(self.chart) < 2 or not self.detour:
-            return straight
+    def choose(self, here: complex, now: float) -> None:
+        """Routes are compared at the slow end of their intervals, so an unknown flow loses."""
+        self.route, self.chosen_at = self.route or [self.goal], now
+        if not self.charts or not self.detour:
+            return
         middle, aside = (here + self.goal) / 2, 1j * self.detour * (self.goal - here)
-        routes = [straight, [middle + aside, self.goal], [middle - aside, self.goal]]
-        return min(routes, key=lambda route: self.predict([here, *route]).duration.high)
+        routes = [self.route, [self.goal], [middle + aside, self.goal], [middle - aside, self.goal]]
+        times = [self.predict([here, *route], now).duration.high for route in routes]
+        if min(times) < WORTHWHILE * times[0]:
+            self.route, self.good_until = routes[times.index(min(times))], now
+            self.by_map = len(self.route) > 1
 
-    def plan(self, flow: Flow, odometry: Odometry) -> None:
+    def plan(self, flow: Flow, here: complex, odometry: Odometry) -> None:
         header, pose = odometry.header, odometry.pose.pose
         if self.goal_frame not in ("", header.frame_id):
             raise PlanningError(f"the goal is in {self.goal_frame!r}, not in {header.frame_id!r}")
-        here = complex(pose.position.x, pose.position.y)
-        if not self.route:
-            self.route = self.choose(here)
-            self.by_map = len(self.route) > 1
+        if not self.route or (self.by_map and not self.charts):
+            self.route, self.by_map = [], False
+            self.choose(here, self.planned_at)
         if len(self.route) > 1 and abs(self.route[0] - here) < 2 * STEER_PERIOD * self.speed:
             del self.route[0]
         self.steered_for = flow.vector
         if self.by_map:
-            flow = self.chart.at(here.real, here.imag, time=self.planned_at)
+            flows = [chart.at(here.real, here.imag, time=self.planned_at) for chart in self.charts]
+            flow = min(flows, key=lambda flow: flow.semi_axis)
         distance, course = cmath.polar(self.route[0] - here)
         leg = hold_course(flow, speed=self.speed, course=course, distance=distance)
         if math.isinf(leg.duration.high):
             raise PlanningError(f"the chance of holding the course is only {leg.chance:.0%}")
-        arrivals = self.predict([here, *self.route]).arrivals if self.by_map else [leg.duration]
+        arrivals: tuple[Uncertain, ...] = (leg.duration,)
+        if self.by_map:
+            arrivals = self.predict([here, *self.route], self.planned_at).arrivals
         if math.isinf(arrivals[-1].value):
             self.route = []
             raise PlanningError("the route can no longer be held")

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from nav_msgs.msg import Odometry
+from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool, Float64
@@ -32,11 +33,11 @@ class SimulatedVehicle(Node):
 
     def __init__(self) -> None:
         super().__init__("simulated_vehicle")
-        east = self.declare_parameter("flow_east", 0.3).value
-        north = self.declare_parameter("flow_north", -0.4).value
+        east = self._number("flow_east", 0.3)
+        north = self._number("flow_north", -0.4)
         # How much more the current runs north for each metre east, in 1/s. Only with `steered`.
-        shear = self.declare_parameter("shear", 0.0).value
-        time_scale = self.declare_parameter("time_scale", 1.0).value
+        shear = self._number("shear", 0.0)
+        time_scale = self._number("time_scale", 1.0)
         if not (0 < time_scale <= 100 and math.hypot(east, north) < 100):
             raise SettingsError("time_scale must be from 0 to 100, and the flow below 100 m/s")
         if not abs(shear) <= 0.1:
@@ -48,6 +49,15 @@ class SimulatedVehicle(Node):
         self._start = round(time.time())
         self._publisher = self.create_publisher(Odometry, "odom", 100)
         self.create_timer(1 / (_RATE * time_scale), self._step)
+
+    def _number(self, name: str, default: float) -> float:
+        """ROS would refuse 2 for 2.0."""
+        value = self.declare_parameter(
+            name, default, ParameterDescriptor(dynamic_typing=True)
+        ).value
+        if type(value) not in (int, float):
+            raise SettingsError(f"{name} must be a number, not {value!r}")
+        return float(value)
 
     def _steered(self, flow: complex, shear: float) -> Iterator[missions.Record]:
         orders = missions.Orders()

@@ -1,28 +1,38 @@
-"""The flow at any place, height and time, from the estimates of past manoeuvres."""
+"""The flow at any place, height and time, from the estimates along a vehicle's track."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
-from flow_estimator.planning import scales
+from flow_estimator.outputs import UNKNOWN_VARIANCE
+from flow_estimator.outputs.placed_flows import moved
 from flow_estimator.planning.belief import PlanningError, require
-from flow_estimator.planning.drift import SMOOTH_HEIGHT, SMOOTH_TIME
-from flow_estimator.planning.kriging import Observations, Scales, Separations, predict
+from flow_estimator.planning.kriging import Hypothesis, predict
+from flow_estimator.planning.learning import learn
+from flow_estimator.planning.observations import Observations
 from flow_estimator.planning.route import Pieces, Route, as_waypoints
 from flow_estimator.planning.samples import as_sample
+from flow_estimator.samples.origin import Shift
 from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import Flow
 
 CAPACITY = 1000  # samples
 _THINNING = 100  # how many go when it is full
-_NEIGHBOURS, _ROUTE_NEIGHBOURS = 64, 160  # the samples that an answer rests on
-_LEAST_VARIANCE = 1e-10  # (m/s)², so that a singular covariance can be used
+_NEIGHBOURS, _ROUTE_NEIGHBOURS = 32, 128  # that an answer rests on, besides the overview
+
+
+class _Key(NamedTuple):
+    time: float
+    east: float
+    north: float
+    vehicle: str
 
 
 class FlowMap:
@@ -32,7 +42,7 @@ class FlowMap:
     """
 
     def __init__(self) -> None:
-        self._samples: dict[tuple[float, float, float, str], FlowSample] = {}
+        self._samples: dict[_Key, FlowSample] = {}
         self._frame = ""
         self._model: _Model | None = None
 
@@ -40,20 +50,25 @@ class FlowMap:
         return len(self._samples)
 
     def add(self, sample: Any, vehicle: str = "") -> None:
-        """Take a `~/flow_samples` message or a manoeuvre of replay's JSON, in any order.
+        """Take a `~/flow_track` or `~/flow_samples` message, or a manoeuvre of replay's JSON.
 
-        One `vehicle`'s samples share its errors. A sample that comes twice counts once.
+        One `vehicle`'s samples share its errors. Samples may come in any order, and one
+        that comes twice counts once.
         """
         checked = as_sample(sample)
         frame = sample.header.frame_id if hasattr(sample, "header") else ""
         if frame and self._frame and frame != self._frame:
             raise PlanningError(f"the sample is in the frame {frame!r}, the map in {self._frame!r}")
         self._frame = self._frame or frame
-        key = (checked.flow.time, checked.position.east, checked.position.north, str(vehicle))
-        self._samples[key], self._model = checked, None
+        vehicle, self._model = str(vehicle), None
+        place_variance = sample.pose.covariance[0] if hasattr(sample, "pose") else 0.0
+        if place_variance > 0.0:
+            self._follow_origin(checked, vehicle, is_lost=place_variance >= UNKNOWN_VARIANCE)
+        if not place_variance >= UNKNOWN_VARIANCE:
+            self._keep(checked, vehicle)
         if len(self._samples) > CAPACITY:
             keys = sorted(self._samples)
-            for index in _redundant(self._current()):
+            for index in self._current().seen.redundant(_THINNING):
                 del self._samples[keys[index]]
             self._model = None
 
@@ -84,7 +99,7 @@ class FlowMap:
         model = self._current()
         start = model.when(time)
         require("speed", speed, 1e-6)
-        pieces = Pieces(as_waypoints(waypoints, model.latest_up), model.smooth_distance)
+        pieces = Pieces(as_waypoints(waypoints, model.latest_up))
         durations = in_still_water = pieces.lengths / speed
         for _ in range(2):  # the first pass finds when each piece is reached
             points = np.column_stack([start + np.cumsum(durations) - durations / 2, pieces.middles])
@@ -93,39 +108,47 @@ class FlowMap:
             durations = np.where(np.isfinite(durations), durations, in_still_water)
         return pieces.route(flows, covariance, speed, speed_sigma)
 
+    def _keep(self, sample: FlowSample, vehicle: str) -> None:
+        east, north = round(sample.position.east, 6), round(sample.position.north, 6)
+        self._samples[_Key(sample.flow.time, east, north, vehicle)] = sample
+
+    def _follow_origin(self, again: FlowSample, vehicle: str, is_lost: bool) -> None:
+        """After a reset of the odometry, the node sends its last sample again at its new place."""
+        own = {key: sample for key, sample in self._samples.items() if key.vehicle == vehicle}
+        wanted = again.flow.time, again.flow.vector
+        before = next((s for s in own.values() if (s.flow.time, s.flow.vector) == wanted), None)
+        if before is None:
+            return
+        steps = np.subtract(astuple(again.position), astuple(before.position))
+        shift = Shift(*np.nan_to_num(steps).tolist())
+        for key in own:
+            del self._samples[key]
+        for sample in () if is_lost else own.values():
+            self._keep(FlowSample(moved(sample.position, shift), sample.flow), vehicle)
+
     def _current(self) -> _Model:
         if not self._samples:
             raise PlanningError("the map has no sample yet")
         if self._model is None:
             keys = sorted(self._samples)
-            self._model = _Model([self._samples[key] for key in keys], [key[-1] for key in keys])
+            self._model = _Model(
+                [self._samples[key] for key in keys], [key.vehicle for key in keys]
+            )
         return self._model
 
 
 class _Model:
-    """What follows from one set of samples. An unknown height counts as zero."""
+    """What follows from one set of samples."""
 
     def __init__(self, samples: Sequence[FlowSample], vehicles: Sequence[str]) -> None:
-        points = [(s.flow.time, s.position.east, s.position.north, s.position.up) for s in samples]
-        variances, axes = np.linalg.eigh([sample.flow.covariance for sample in samples])
-        variances = np.maximum(variances, _LEAST_VARIANCE * (1.0 + variances[:, 1:]))
-        self.seen = Observations(
-            np.nan_to_num(points),
-            np.array([(sample.flow.east, sample.flow.north) for sample in samples]),
-            axes * variances[:, None, :] @ axes.transpose(0, 2, 1),
-            np.array(vehicles),
-        )
+        self.seen = Observations.of(samples, vehicles)
+        self._speed = self.seen.speed()
         self.latest_up = float(self.seen.points[-1, 3])
-        self._has_heights = not all(math.isnan(point[3]) for point in points)
-        self.expected = scales.expected_drift(self.seen)
+        self._has_heights = not all(math.isnan(sample.position.up) for sample in samples)
 
     @cached_property
-    def _hypotheses(self) -> list[Scales]:
-        return scales.learn(self.seen, self.expected)
-
-    @property
-    def smooth_distance(self) -> float:
-        return min(hypothesis.smooth_distance for hypothesis in self._hypotheses)
+    def _hypotheses(self) -> list[Hypothesis]:
+        return learn(self.seen[self.seen.overview()], self._speed)
 
     def when(self, time: float | None) -> float:
         time = self.seen.points[-1, 0] if time is None else time
@@ -133,46 +156,7 @@ class _Model:
         return float(time)
 
     def predict(self, points: Floats, neighbours: int) -> tuple[Floats, Floats]:
-        """The flows and their joint covariance, from the samples that say most about them."""
+        """The flows at the points, and their joint covariance."""
         if not self._has_heights:
             points = points * [1.0, 1.0, 1.0, 0.0]
-        apart = Separations.between(points, self.seen.points)
-        typical = Scales(*np.median(self._hypotheses, axis=0))
-        misses = typical.variogram(apart) + typical.scatter * self.seen.covariances[:, 0, 0]
-        # Every point's nearest sample comes before any point's second nearest.
-        ranks = misses.argsort(axis=1).argsort(axis=1).min(axis=0)
-        nearest = self.seen[np.argsort(ranks, kind="stable")[:neighbours]]
-        flows, covariance = predict(nearest, points, self._hypotheses)
-        # A slope is not followed for ever: past its reach, the samples' mean is the better guess.
-        gaps = np.hypot(
-            apart.distance / max(typical.smooth_distance, scales.EDDY_SIZE),
-            apart.climb / max(typical.smooth_height, SMOOTH_HEIGHT),
-        )
-        fade = 1.0 - 1.0 / (1.0 + gaps.min(axis=1, keepdims=True) ** 4)
-        shift = fade * (nearest.flows.mean(axis=0) - flows)
-        flows, covariance = flows + shift, covariance + np.outer(shift, shift)
-        unexplored = np.sqrt(self._unexplored(apart))
-        return flows, covariance + np.kron(np.outer(unexplored, unexplored), np.eye(2))
-
-    def _unexplored(self, apart: Separations) -> Floats:
-        """The variance that returns far from every sample, however uniform the flow is near them.
-
-        What has been learned of one bay says little of the next. So each separation counts as it
-        nears the span over which a flow is smooth.
-        """
-        smooth = (SMOOTH_TIME, scales.EDDY_SIZE, SMOOTH_HEIGHT)
-        spans = (gap**2 / (gap + span) for gap, span in zip(apart[:3], smooth, strict=True))
-        return self.expected.variance(*spans).min(axis=1)
-
-
-def _redundant(model: _Model) -> Any:
-    """The old samples that lie nearest to a later one, so that a long stay erases no other place.
-
-    Only every other one may go, or a whole evenly spaced line would go at once.
-    """
-    seen = model.seen
-    candidates = np.arange(1, len(seen) - _THINNING, 2)
-    apart = Separations.between(seen.points[candidates], seen.points)
-    change = model.expected.variance(0.0, apart.distance, apart.climb)
-    change[np.arange(len(seen)) <= candidates[:, None]] = np.inf
-    return candidates[np.argsort(change.min(axis=1), kind="stable")[:_THINNING]]
+        return predict(self.seen.around(points, neighbours), points, self._hypotheses, self._speed)

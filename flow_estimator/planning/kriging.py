@@ -1,148 +1,137 @@
-"""The flow as a Gaussian process over time, place and height, with an unknown mean.
+"""The flow as a Gaussian process with an unknown mean, which is ordinary kriging.
 
-This is ordinary kriging: the process is given by its variogram, the variance of the difference
-between two points. That grows without bound, so the flow far away is unknown.
+East and north alternate along each axis of a matrix.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
-from flow_estimator.planning.drift import SMOOTH_TIME, growth
+from flow_estimator.planning.kernels import ERROR_PARTS, FLOW_PARTS, Separations, unexplored
+from flow_estimator.planning.observations import Observations, distances
 
-_LEAST_SHARED = 0.5  # the error that never shows as scatter, over the variance that does
+_LEAST_SHARED = 0.5  # of a sample's stated variance
+_REAL_REVISION = 0.25  # of its square
+_REACH = 2500.0  # m from the nearest sample, for which a slope over the ground is followed
 _JITTER = 1e-10  # of the largest variance; keeps the matrices positive definite
 
 
-class Separations(NamedTuple):
-    """From each of some points (rows) to each of others (columns)."""
+class Variances(NamedTuple):
+    """Of each of `FLOW_PARTS` in (m/s)², and of each of `ERROR_PARTS` over the stated one."""
 
-    duration: Floats
-    distance: Floats
-    climb: Floats
-    bearing: Floats  # 2 x rows x columns: the cosine and sine of twice the line's direction
-
-    @staticmethod
-    def between(points: Floats, others: Floats) -> Separations:
-        """Each point is a row of time, east, north and up."""
-        time, east, north, up = points.T[:, :, None] - others.T[:, None, :]
-        squared = east**2 + north**2
-        bearing = np.array([east**2 - north**2, 2 * east * north]) / np.maximum(squared, 1e-12)
-        return Separations(np.abs(time), np.sqrt(squared), np.abs(up), bearing)
+    flow: Floats
+    error: Floats
 
 
-@dataclass(frozen=True)
-class Observations:
-    """Flow samples as arrays, oldest first."""
+class Hypothesis(NamedTuple):
+    """The likeliest variances choose the samples' weights, and the wider ones give the error."""
 
-    points: Floats  # n x 4: time, east, north, up
-    flows: Floats  # n x 2
-    covariances: Floats  # n x 2 x 2
-    vehicles: Any  # n labels
+    weight: float
+    likeliest: Variances
+    wider: Variances  # by as much as the samples leave each size in doubt
 
-    def __len__(self) -> int:
-        return len(self.points)
 
-    def __getitem__(self, index: Any) -> Observations:
-        return Observations(
-            self.points[index], self.flows[index], self.covariances[index], self.vehicles[index]
+class System:
+    """The parts' correlations among some samples."""
+
+    def __init__(self, seen: Observations) -> None:
+        apart = Separations.between(seen.points, seen.points)
+        same_vehicle = seen.vehicles[:, None] == seen.vehicles
+        self.flow_parts = flow_correlations(apart)
+        self.error_parts = same_vehicle * np.array(
+            [part.correlation(apart) for part in ERROR_PARTS]
         )
+        roots, order = seen.roots.reshape(-1, 2), np.arange(len(seen))
+        # The covariance that the errors would have if they were all one.
+        self.stated = (roots @ roots.T).reshape(len(seen), 2, len(seen), 2)
+        # Two samples share the revisions that were made after the later of them.
+        revisions = seen.revisions[np.maximum.outer(order, order)] * same_vehicle[..., None, None]
+        self.revisions = revisions.transpose(0, 2, 1, 3).copy()
+
+    def covariance(self, variances: Variances) -> Floats:
+        errors = np.tensordot(variances.error, self.error_parts, 1)
+        blocks = self.revisions + self.stated * errors[:, None, :, None]
+        flow = np.tensordot(variances.flow, self.flow_parts, 1)
+        flow.flat[:: len(flow) + 1] += _JITTER * (variances.flow.sum() + blocks.max())
+        blocks[:, 0, :, 0] += flow
+        blocks[:, 1, :, 1] += flow
+        return blocks.reshape(2 * len(flow), -1)
+
+    def inverse(self, variances: Variances) -> tuple[Floats, Floats, float]:
+        """The precision once the mean is fitted, the mean's weights, and the log determinant."""
+        from scipy.linalg import lapack
+
+        root, _ = lapack.dpotrf(self.covariance(variances).T, lower=True, overwrite_a=True)
+        log_determinant = 2 * np.log(root.diagonal()).sum()
+        half, _ = lapack.dpotri(root, lower=True, overwrite_c=True)
+        precision = half + half.T
+        precision.flat[:: len(half) + 1] /= 2
+        sums = np.array([precision[0::2].sum(axis=0), precision[1::2].sum(axis=0)])
+        of_mean = sums.reshape(2, -1, 2).sum(axis=1)
+        mean_weights = np.linalg.solve(of_mean, sums)
+        precision -= sums.T @ mean_weights
+        return precision, mean_weights, float(log_determinant + np.linalg.slogdet(of_mean)[1])
 
 
-class Scales(NamedTuple):
-    """The hyperparameters: the three slopes of a `Drift`, and the shape of what they make."""
-
-    per_second: float
-    per_metre: float
-    per_height: float
-    smooth_distance: float  # m over which the slope over the ground lasts
-    smooth_height: float
-    roughness: float  # the slope of the pattern's fine detail, over `per_metre`
-    ageing: float  # m/s: a second changes the pattern as much as going this far does
-    # Anisotropy, as along a river. Factors on a squared distance east, and on one north-east.
-    stretch_east: float
-    stretch_diagonal: float
-    scatter: float  # the samples' variance from one to the next, over the one that they state
-
-    @property
-    def shared(self) -> float:
-        """The part of a sample's stated variance that its vehicle's other samples repeat.
-
-        A sample states only its total. What does not show as scatter must be common to them.
-        """
-        return max(1.0 - self.scatter, _LEAST_SHARED * self.scatter)
-
-    def variogram(self, apart: Separations) -> Floats:
-        """The variance of the difference in each of the flow's components."""
-        stretch = np.log([self.stretch_east, self.stretch_diagonal])
-        size = max(math.hypot(*stretch), 1e-9)
-        metric = math.cosh(size) + math.sinh(size) / size * (
-            stretch[0] * apart.bearing[0] + stretch[1] * apart.bearing[1]
-        )
-        squared = metric * apart.distance**2 + (self.ageing * apart.duration) ** 2
-        # A multiquadric: like `growth`, but smooth enough for an even shear to stay even.
-        smooth = 2 * squared / (1.0 + np.sqrt(1.0 + squared / self.smooth_distance**2))
-        rough = self.roughness**2 * growth(np.sqrt(squared), self.smooth_distance)
-        return (
-            self.per_second**2 * growth(apart.duration, SMOOTH_TIME)
-            + self.per_metre**2 * (smooth + rough)
-            + self.per_height**2 * growth(apart.climb, self.smooth_height)
-        )
-
-    def covariance(self, apart: Separations, errors: Floats | None = None) -> Floats:
-        """A generalised covariance, right for any sum of the points whose weights add to zero.
-
-        East and north alternate along each axis. `errors` are the points' own 2x2 covariances.
-        """
-        variogram = self.variogram(apart)
-        rows, columns = variogram.shape
-        blocks = np.zeros((rows, 2, columns, 2))
-        blocks[:, 0, :, 0] = blocks[:, 1, :, 1] = -variogram / 2
-        if errors is not None:
-            own = np.arange(rows)
-            blocks[own, :, own, :] = self.scatter * errors + _JITTER * variogram.max() * np.eye(2)
-        return blocks.reshape(2 * rows, 2 * columns)
+def flow_correlations(apart: Separations) -> Floats:
+    return np.array([part.correlation(apart) for part in FLOW_PARTS])
 
 
 def predict(
-    seen: Observations, points: Floats, hypotheses: Sequence[Scales]
+    seen: Observations, points: Floats, hypotheses: Sequence[Hypothesis], speed: float
 ) -> tuple[Floats, Floats]:
-    """The flows at the points and their joint covariance, over equally likely hypotheses."""
-    among, across = (Separations.between(seen.points, other) for other in (seen.points, points))
-    within = Separations.between(points, points)
-    variances, axes = np.linalg.eigh(seen.covariances)
-    roots = axes * np.sqrt(variances)[:, None, :] @ axes.transpose(0, 2, 1)
+    """The flows at the points, and their joint covariance."""
+    system, values = System(seen), seen.flows.ravel()
+    apart = Separations.between(points, seen.points)
+    across, within = map(flow_correlations, (apart, Separations.between(points, points)))
+    guide = flow_correlations(Separations.between(_within_reach(points, apart), seen.points))
     # Two columns a vehicle: how one sigma of the error that it repeats moves each sample.
     members = seen.vehicles[:, None] == np.unique(seen.vehicles)
-    repeated = (roots[:, :, None, :] * members[:, None, :, None]).reshape(2 * len(seen), -1)
-    # The weights of each component sum to one, since the mean is unknown.
-    ones, wanted = np.tile(np.eye(2), (len(seen), 1)), np.tile(np.eye(2), len(points))
+    repeated = (seen.roots[:, :, None, :] * members[:, None, :, None]).reshape(len(values), -1)
 
-    means, covariance = [], np.zeros((2 * len(points),) * 2)
-    for scales in hypotheses:
-        system = np.block(
-            [[scales.covariance(among, seen.covariances), ones], [ones.T, np.zeros((2, 2))]]
-        )
-        right = np.vstack([scales.covariance(across), wanted])
-        solved = np.linalg.solve(system, np.hstack([np.eye(len(system)), right]))
-        inverse, solution = np.hsplit(solved, [len(system)])
-        weights = solution[:-2].T
-        means.append(weights @ seen.flows.ravel())
-        widening = _widening(inverse[:-2, :-2], seen.flows.ravel(), weights)
-        remaining = scales.covariance(within) - right.T @ solution
-        covariance += np.outer(widening, widening) * remaining
-        # The repeated error is considered, not estimated: no number of samples can reveal it.
-        bias = weights @ repeated
-        covariance += scales.shared * bias @ bias.T
-    mean = np.mean(means, axis=0)
-    covariance += (means - mean).T @ (means - mean)
-    return mean.reshape(-1, 2), (covariance + covariance.T) / (2 * len(hypotheses))
+    nearest = distances(apart).argmin(axis=1)
+    far = unexplored(apart, speed)
+    means, covariance = [], _for_both_axes(np.outer(far, far))
+    for share, likeliest, wider in hypotheses:
+        precision, mean_weights, _ = system.inverse(likeliest)
+        weights = _for_both_axes(np.tensordot(likeliest.flow, guide, 1)) @ precision
+        weights += np.tile(mean_weights, (len(points), 1))
+        means.append(weights @ values)
+        explained = weights @ _for_both_axes(np.tensordot(wider.flow, across, 1)).T
+        error = _for_both_axes(np.tensordot(wider.flow, within, 1)) - explained - explained.T
+        error += weights @ system.covariance(wider) @ weights.T
+        widening = _widening(precision, values, weights)
+        # The repeated error is considered, not estimated: no number of samples can reveal it. It
+        # is what they state and do not show as scatter.
+        bias, shared = weights @ repeated, max(1.0 - likeliest.error.sum(), _LEAST_SHARED)
+        covariance += share * (np.outer(widening, widening) * error + shared * bias @ bias.T)
+        # What is put down to the filter's revising the nearest sample may have been real.
+        revised = np.tensordot(
+            system.revisions[nearest], (precision @ values).reshape(-1, 2)
+        ).ravel()
+        covariance += share * _REAL_REVISION * np.outer(revised, revised)
+    shares = np.array([hypothesis.weight for hypothesis in hypotheses])
+    mean = shares @ means
+    covariance += (means - mean).T * shares @ (means - mean)
+    return mean.reshape(-1, 2), (covariance + covariance.T) / 2
+
+
+def _within_reach(points: Floats, apart: Separations) -> Floats:
+    """The points, with the far ones drawn in toward their nearest sample."""
+    nearest = np.arange(len(points)), apart.distance.argmin(axis=1)
+    excess = 1.0 - (1.0 + (apart.distance[nearest] / _REACH) ** 4) ** -0.25
+    drawn_in = points.copy()
+    drawn_in[:, 1] -= excess * apart.east[nearest]
+    drawn_in[:, 2] -= excess * apart.north[nearest]
+    return drawn_in
+
+
+def _for_both_axes(covariance: Floats) -> Floats:
+    return np.asarray(np.kron(covariance, np.eye(2)))
 
 
 def _widening(precision: Floats, values: Floats, weights: Floats) -> Floats:

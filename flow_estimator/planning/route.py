@@ -13,6 +13,7 @@ from flow_estimator.planning.steering import wind_triangle
 
 MAX_WAYPOINTS = 200
 _LEAST_PIECES, _MOST_PIECES = 24, 200  # besides one a leg
+_PIECE = 100.0  # m, where those limits allow
 _DRAWS = 2000
 
 
@@ -51,11 +52,11 @@ def as_waypoints(waypoints: Iterable[Sequence[float]], up: float) -> Floats:
 class Pieces:
     """A route cut into pieces, over each of which the flow is taken as uniform."""
 
-    def __init__(self, waypoints: Floats, smooth_distance: float) -> None:
+    def __init__(self, waypoints: Floats) -> None:
         legs = np.diff(waypoints, axis=0)
         lengths = np.linalg.norm(legs, axis=1)
         total = max(lengths.sum(), 1e-9)
-        wanted = np.clip(8 * total / smooth_distance, _LEAST_PIECES, _MOST_PIECES)
+        wanted = np.clip(total / _PIECE, _LEAST_PIECES, _MOST_PIECES)
         counts = 1 + (wanted * lengths / total).astype(int)
         leg = np.repeat(np.arange(len(legs)), counts)
         along = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])

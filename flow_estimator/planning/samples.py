@@ -13,7 +13,7 @@ from flow_estimator.planning.belief import PlanningError, as_flow, require
 from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import Estimate, Flow, Position
 
-_KINDS = "a sample is a ~/flow_samples message, or a manoeuvre of replay's JSON"
+_KINDS = "a sample is a ~/flow_track or ~/flow_samples message, or a manoeuvre of replay's JSON"
 
 
 def as_sample(sample: Any) -> FlowSample:

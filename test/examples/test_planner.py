@@ -140,3 +140,16 @@ def test_an_uncertain_flow_asks_for_an_orbit_and_a_good_one_plans_to_each_new_go
                 return headings and headings[-1].data == pytest.approx(heading)
 
             probe.wait_for(steers, f"a heading of {heading}")
+
+
+def test_whole_numbers_do_as_parameters_and_anything_else_is_one_line():
+    parameters = {"speed": 2, "goal": [500, 0], "detour": 0, "max_flow_error": 1}
+    with Probe() as probe, Process(*PLANNER, *ros_arguments(probe.namespace, parameters)):
+        headings = probe.listen("cmd_heading_deg", "std_msgs/msg/Float64")
+        odometry = probe.publisher("odom", ODOMETRY)
+        announce(probe, 0.0, 1.0, 0.01)
+        probe.wait_for(lambda: send(odometry, {"header": {"stamp": {"sec": 5}}}) or headings)
+        assert headings[0].data == pytest.approx(120.0)
+    with Process(*PLANNER, *ros_arguments(probe.namespace, {"goal": 500})) as planner:
+        assert planner.wait() == 2
+        assert planner.output == "error: goal must be 2 numbers, not 500\n"

@@ -10,8 +10,12 @@ import pytest
 from support.flights import sigma
 
 from flow_estimator import outputs, planning
+from flow_estimator.base.notices import Notices
 from flow_estimator.planning import FlowMap, PlanningError
 from flow_estimator.planning.flow_map import CAPACITY
+from flow_estimator.planning.samples import as_sample
+from flow_estimator.samples.origin import LOST, Jump, Origin, Shift
+from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import Flow, Position
 
@@ -52,13 +56,14 @@ def eddy(place):
     return cmath.rect(0.4, (place.real + place.imag) / 700)
 
 
-def message(position, frame="odom"):
-    def as_object(fields):
-        if not isinstance(fields, dict):
-            return fields
-        return SimpleNamespace(**{name: as_object(value) for name, value in fields.items()})
+def as_object(fields):
+    if not isinstance(fields, dict):
+        return fields
+    return SimpleNamespace(**{name: as_object(value) for name, value in fields.items()})
 
-    flow = Flow(50.0, FLOW.real, FLOW.imag, 1e-4 * np.eye(2))
+
+def message(position, frame="odom", flow=None):
+    flow = flow or Flow(50.0, FLOW.real, FLOW.imag, 1e-4 * np.eye(2))
     ((_, fields),) = outputs.sample_messages(FlowSample(position, flow), input_frame=frame)
     return as_object(fields)
 
@@ -252,3 +257,97 @@ class TestRoute:
     def test_bad_waypoints_are_refused(self, waypoints):
         with pytest.raises(PlanningError, match="waypoint"):
             chart_of([sample()]).route(waypoints, speed=1.5)
+
+
+def track(field, path, seconds, covariance=lambda time: 4e-4 * np.eye(2)):
+    """Messages of ~/flow_track, whose error wanders as a filter's does."""
+    draw, error = random.Random(0), 0j
+    for time in range(0, seconds, 15):
+        error = 0.97 * error + noise(draw, 0.002)
+        place, flow = path(time), field(path(time), time) + error
+        position = Position(place.real, place.imag)
+        yield message(position, flow=Flow(float(time), flow.real, flow.imag, covariance(time)))
+
+
+def lap(time):
+    """An hour round a circle."""
+    return cmath.rect(800.0, math.tau * time / 3600)
+
+
+class TestTrack:
+    def test_a_long_leg_is_not_counted_as_many_measurements(self):
+        stated = np.diag([0.1**2, 0.01**2])  # poor along the leg, and good across it
+        leg = track(lambda *_: FLOW, lambda time: 1.5 * time + 0j, 3000, lambda _: stated)
+        variances = chart_of(leg).at(4480, 0).covariance.diagonal()
+        assert all(variances > stated.diagonal() / 2)
+        assert variances[0] > 10 * variances[1]
+
+    def test_a_filter_that_settles_is_not_taken_for_a_flow_that_changes(self):
+        def settling(_place, time):
+            return FLOW + 0.2 / (1 + time / 300)
+
+        def covariance(time):
+            return (0.02**2 + (0.2 / (1 + time / 300)) ** 2) * np.eye(2)
+
+        messages = list(track(settling, lambda time: 1.5 * time + 0j, 900, covariance))
+        latest = planning.as_flow(messages[-1]).vector
+        assert chart_of(messages).at(2700, 0, time=1800).vector == pytest.approx(latest, abs=0.02)
+
+    @pytest.mark.parametrize(
+        "field",
+        [
+            lambda place, _: 0.3 + 0.15j * math.sin(place.real / 500),
+            lambda _, time: cmath.rect(0.5, math.tau * time / 44700),
+        ],
+        ids=["place", "time"],
+    )
+    def test_a_second_lap_tells_place_from_time(self, field):
+        chart = chart_of(track(field, lap, 6000))
+        latest, ahead = field(lap(5985), 5985), field(lap(6900), 6900)
+        flow = chart.at(lap(6900).real, lap(6900).imag, time=6900)
+        assert abs(flow.vector - ahead) < 0.4 * abs(latest - ahead)
+        assert flow.holds(ahead)
+
+    @pytest.mark.parametrize("cause", [lambda place, _: place.real / 1.5, lambda _, time: time])
+    def test_a_transit_cannot_so_the_way_back_holds_either(self, cause):
+        def field(place, time):
+            return FLOW + 5e-5 * cause(place, time)
+
+        chart = chart_of(track(field, lambda time: 1.5 * time + 0j, 3600))
+        assert chart.at(0, 0).holds(field(0j, 3600))
+
+    def test_a_tide_goes_on_turning(self):
+        def tide(time):
+            return cmath.rect(0.5, math.tau * time / 44700)
+
+        chart = chart_of(track(lambda _, time: tide(time), lap, 30000))
+        straight_on = tide(30000) * (1 + 1j * math.tau * 7200 / 44700)
+        flow = chart.at(800, 0, time=37200)
+        assert abs(flow.vector - tide(37200)) < abs(straight_on - tide(37200)) / 2
+        assert flow.holds(tide(37200))
+
+    @pytest.mark.parametrize("doubt", [5.0, 1000.0])
+    def test_it_follows_a_reset_of_the_odometry(self, doubt):
+        messages = list(track(lambda place, _: eddy(place), lap, 3600))
+        chart, before = chart_of(messages), chart_of(messages).at(0, 800)
+        chart.add(message(Position(9e3, 0.0)), vehicle="another")
+        placed = outputs.PlacedFlows(Origin(Notices(), 10.0))
+        placed.kept["flow_track"].append(as_sample(messages[-1]))
+        placed.origin.jumps.append(Jump(Shift(-800.0, 100.0), doubt))
+        ((_, notice),) = placed.follow_jump(OutputSettings())
+        for _ in range(2):
+            chart.add(as_object(notice))
+        if doubt > LOST:
+            assert len(chart) == 1
+        else:
+            assert len(chart) == len(messages) + 1
+            assert chart.at(-800, 900).vector == pytest.approx(before.vector, abs=0.01)
+
+    def test_a_change_far_past_the_stated_error_is_not_dismissed_as_a_revision(self):
+        def across(place, _time):
+            return 0.006j * place.real
+
+        messages = list(
+            track(across, lambda time: 0.45 * time + 0j, 700, lambda _: 0.03 * np.eye(2))
+        )
+        assert chart_of(messages).at(0, 0).holds(0j)
