@@ -6,8 +6,10 @@ import json
 import pkgutil
 import re
 import runpy
+import sys
 from importlib import import_module
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -80,12 +82,23 @@ def test_a_flow_map_takes_the_maneuvers_of_a_stored_result(released):
     assert chart.at(200, -150).vector == pytest.approx(0.3 - 0.4j, abs=0.05)
 
 
-def test_every_executable_and_launch_argument_is_still_declared(interface):
+def declared_in(launch_file, monkeypatch):
+    """Runs a launch file with ROS's launch packages stood in for, so that it needs no ROS."""
+    imported = re.findall(
+        r"^from ((?:launch|ament_index)\S*) import", launch_file.read_text(), re.M
+    )
+    for module in imported:
+        monkeypatch.setitem(sys.modules, module, MagicMock())
+    launch = runpy.run_path(str(launch_file))
+    launch["generate_launch_description"]()
+    return {call.args[0] for call in launch["DeclareLaunchArgument"].call_args_list}
+
+
+def test_every_executable_and_launch_argument_is_still_declared(interface, monkeypatch):
     scripts = dict(re.findall(r'"([\w-]+) = (\S+:\w+)"', (ROOT / "setup.py").read_text()))
     assert set(interface["executables"]["console_scripts"]) <= set(scripts)
     for file, arguments in interface["launch"].items():
-        text = (ROOT / "launch" / file).read_text()
-        assert [name for name in arguments if f'"{name}"' not in text] == [], file
+        assert set(arguments) <= declared_in(ROOT / "launch" / file, monkeypatch), file
 
 
 def test_todays_example_planner_imports_public_names_only():
