@@ -68,7 +68,7 @@ class _Axes(NamedTuple):
         return complex(local.real, local.imag / self.stretch) * self.in_frame
 
 
-class _Cell(NamedTuple):
+class _Tile(NamedTuple):
     north: float  # degrees from the datum
     east: float
     place: complex
@@ -77,7 +77,7 @@ class _Cell(NamedTuple):
 
 
 @functools.lru_cache(maxsize=256)
-def _cell_of_fix(datum: Datum, row: int, column: int) -> _Cell:
+def _cell_of_fix(datum: Datum, row: int, column: int) -> _Tile:
     latitude = min(max(datum.latitude + row * _CELL_DEGREES, -90.0), 90.0)
     east = column * _CELL_DEGREES
     line = _EARTH.Inverse(*datum, latitude, datum.longitude + east, _OUTPUTS)
@@ -85,7 +85,7 @@ def _cell_of_fix(datum: Datum, row: int, column: int) -> _Cell:
     eccentricity_squared = _EARTH.f * (2 - _EARTH.f)
     squeeze = 1 - eccentricity_squared * math.sin(math.radians(latitude)) ** 2
     degree = math.radians(_EARTH.a) / math.sqrt(squeeze)  # m along the prime vertical
-    return _Cell(
+    return _Tile(
         latitude - datum.latitude,
         east,
         line["s12"] * axes.in_frame,

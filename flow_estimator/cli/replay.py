@@ -13,7 +13,7 @@ from pathlib import Path
 from flow_estimator.base import output_kinds
 from flow_estimator.base.files import Output, OutputKind
 from flow_estimator.cli import formats, options, replay_job
-from flow_estimator.cli.replay_job import Job, Outcome
+from flow_estimator.cli.replay_job import Outcome, ReplayJob
 from flow_estimator.cli.terminal import (
     add_overwrite_argument,
     complain,
@@ -92,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
     return 2 if failed else 0
 
 
-def _jobs(args: argparse.Namespace) -> list[Job]:
+def _jobs(args: argparse.Namespace) -> list[ReplayJob]:
     settings, columns = options.settings_from(args), options.columns_from(args)
     inputs = (*args.logs, *args.params, *([args.reference] if args.reference else []))
 
@@ -100,7 +100,7 @@ def _jobs(args: argparse.Namespace) -> list[Job]:
         return Output(_tagged(path, tag), kind, inputs, args.overwrite) if path else None
 
     return [
-        Job(
+        ReplayJob(
             log=log,
             settings=settings,
             columns=columns,
@@ -129,7 +129,7 @@ def _tagged(path: Path, tag: str) -> Path:
     return path.parent / f"{path.stem}{tag}{path.suffix}" if tag else path
 
 
-def _outcomes(jobs: Sequence[Job], processes: int) -> Generator[Outcome, None, None]:
+def _outcomes(jobs: Sequence[ReplayJob], processes: int) -> Generator[Outcome, None, None]:
     """In the order given, each as soon as it and those before it are done."""
     if min(processes, len(jobs)) > 1:
         yield from _in_parallel(jobs, min(processes, len(jobs)))
@@ -140,7 +140,7 @@ def _outcomes(jobs: Sequence[Job], processes: int) -> Generator[Outcome, None, N
         yield outcome
 
 
-def _in_parallel(jobs: Sequence[Job], processes: int) -> Generator[Outcome, None, None]:
+def _in_parallel(jobs: Sequence[ReplayJob], processes: int) -> Generator[Outcome, None, None]:
     import multiprocessing
     from concurrent import futures
 
@@ -169,7 +169,7 @@ def _leave_ctrl_c_to_the_parent() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
-def _run_in_worker(job: Job) -> Outcome:
+def _run_in_worker(job: ReplayJob) -> Outcome:
     try:
         with unwinding_on_sigterm():
             return replay_job.run(job)

@@ -21,7 +21,7 @@ FORMATS = {"table": formats.as_table, "csv": formats.as_csv, "json": formats.as_
 
 
 @dataclass(frozen=True)
-class Job:
+class ReplayJob:
     log: str
     settings: Settings
     columns: dict[str, str]
@@ -44,7 +44,7 @@ class Outcome:
     error: str = ""
 
 
-def check(jobs: Sequence[Job]) -> None:
+def check(jobs: Sequence[ReplayJob]) -> None:
     """Refuse now the outputs that would fail after a long replay."""
     check_outputs(output for job in jobs for output in job.outputs)
     if jobs[0].reference:
@@ -53,7 +53,7 @@ def check(jobs: Sequence[Job]) -> None:
         read_reference(jobs[0].reference)
 
 
-def run(job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
+def run(job: ReplayJob, progress: Callable[[float], None] | None = None) -> Outcome:
     """Bad input becomes the outcome's error, so that the other logs go on."""
     try:
         result, series = _replay(job, progress)
@@ -84,7 +84,7 @@ def run(job: Job, progress: Callable[[float], None] | None = None) -> Outcome:
     return Outcome(text, messages)
 
 
-def _replay(job: Job, progress: Callable[[float], None] | None) -> tuple[ReplayResult, bytes]:
+def _replay(job: ReplayJob, progress: Callable[[float], None] | None) -> tuple[ReplayResult, bytes]:
     """The result, and the content of the series if one is asked for."""
     from flow_estimator.replay import replay
     from flow_estimator.replay.recorder import Recorder

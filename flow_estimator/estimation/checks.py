@@ -11,7 +11,7 @@ import numpy as np
 from flow_estimator.errors import FitError
 from flow_estimator.fitting.method import heading_spread, median
 from flow_estimator.fitting.types import Complexes, Mask
-from flow_estimator.fitting.xypsi import RotatedXYPsi
+from flow_estimator.fitting.xypsi import trimmed_fit
 from flow_estimator.samples.arrays import Samples
 
 # These say that a setting is probably wrong, so they are raised as warnings too.
@@ -51,7 +51,7 @@ def check_frames(z: Complexes, e: Complexes, start: Start, min_speed: float) -> 
 
     if miss > _MIN_MISS * speed:
         # The flow and V change places here, which tells a mirrored compass from a body twist.
-        radius, centre, mirrored_miss = _rival(z, e.conj())
+        radius, centre, mirrored_miss = _other_frame(z, e.conj())
         if mirrored_miss < _MUCH_BETTER * miss and abs(radius) > abs(centre):
             raise FitError(
                 "the heading turns the opposite way to the velocity: set heading.convention "
@@ -64,7 +64,7 @@ def check_frames(z: Complexes, e: Complexes, start: Start, min_speed: float) -> 
                 "velocity.frame to body; otherwise check heading.convention",
                 "wrong_frame",
             )
-        if _rival(z * e.conj(), e)[2] < _MUCH_BETTER * miss:
+        if _other_frame(z * e.conj(), e)[2] < _MUCH_BETTER * miss:
             raise FitError(
                 "the velocity was turned by the wrong heading: if it is in a world frame, set "
                 "velocity.frame to enu or ned; if it is in the body frame, the heading is "
@@ -131,13 +131,7 @@ def _median_miss(z: Complexes, e: Complexes, speed: complex, flow: complex) -> f
     return median(np.abs(z - speed * e - flow))
 
 
-def _rival(z: Complexes, e: Complexes) -> tuple[complex, complex, float]:
-    """V, W and the median miss. A few rounds of trimming are enough against spikes."""
-    model, chosen = RotatedXYPsi(z, e), np.ones(len(z), dtype=bool)
-    for _ in range(3):
-        speed, flow = model.refit(chosen)
-        misses = np.abs(z - speed * e - flow)
-        closer = misses <= 3 * median(misses)
-        if heading_spread(e[closer]) > 0.1:
-            chosen = closer
+def _other_frame(z: Complexes, e: Complexes) -> tuple[complex, complex, float]:
+    """V, W and the median miss, for samples that were converted as if from another frame."""
+    speed, flow, _ = trimmed_fit(z, e)
     return speed, flow, _median_miss(z, e, speed, flow)

@@ -39,7 +39,7 @@ class Solution(NamedTuple):
     curvature: Floats
 
 
-class Model(Protocol):
+class RansacModel(Protocol):
     """Samples and a model of them, as RANSAC needs it. `speed` and `flow` broadcast."""
 
     size: int

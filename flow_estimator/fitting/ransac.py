@@ -8,14 +8,14 @@ from functools import lru_cache
 import numpy as np
 
 from flow_estimator.errors import FitError
-from flow_estimator.fitting.method import ALL, Model
+from flow_estimator.fitting.method import ALL, RansacModel
 from flow_estimator.fitting.types import Floats, Mask
 
 # Hypotheses for each sample of a minimal set. With 40% outliers, none is clean once in 10⁷.
 _HYPOTHESES = 24
-# Samples that score them. The refit then sees all.
-_JUDGES = 96
-# With fewer, the noise cannot be told from the outliers, and all are kept.
+# Hypotheses are scored on at most this many samples. The refit uses all.
+_SCORED = 96
+# With fewer samples, outliers cannot be told from noise, so all samples are kept.
 _MIN_SAMPLES = 12
 _MAX_REFITS = 8
 # Squared threshold over the median squared residual, by dimensions: keeps 99.8% of Gaussian noise.
@@ -23,7 +23,7 @@ _CUT = {1: 21.0, 2: 9.0}
 _MIN_THRESHOLD = 1e-6  # m/s, so that rounding in noise-free data is no outlier
 
 
-def find_inliers(model: Model, seed: int, threshold: float | None = None) -> Mask:
+def find_inliers(model: RansacModel, seed: int, threshold: float | None = None) -> Mask:
     """Mark the samples within `threshold` m/s of the model that most of them agree on.
 
     Without a threshold it follows the inliers' own median residual, which holds while fewer than
@@ -33,11 +33,11 @@ def find_inliers(model: Model, seed: int, threshold: float | None = None) -> Mas
     if threshold is None and n < _MIN_SAMPLES:
         return np.ones(n, dtype=bool)
 
-    judges = ALL if n <= _JUDGES else np.arange(_JUDGES) * n // _JUDGES
+    scored = ALL if n <= _SCORED else np.arange(_SCORED) * n // _SCORED
     picks = (_draws(seed, model.minimal) * n).astype(np.intp)
     with np.errstate(all="ignore"):  # a degenerate pick scores NaN, which `fmin` and sorting skip
         speeds, flows = model.hypotheses(picks)
-        misses = model.squared_misses(speeds[:, None], flows[:, None], judges)
+        misses = model.squared_misses(speeds[:, None], flows[:, None], scored)
     middle = misses.shape[1] // 2
     least_median = float(np.fmin.reduce(np.partition(misses, middle, axis=1)[:, middle]))
     if not math.isfinite(least_median):
@@ -70,7 +70,7 @@ def _draws(seed: int, minimal: int) -> Floats:
     return np.random.default_rng(seed).random((minimal, _HYPOTHESES * minimal))
 
 
-def _count(inliers: Mask, model: Model, limit: float) -> int:
+def _count(inliers: Mask, model: RansacModel, limit: float) -> int:
     count = int(np.count_nonzero(inliers))
     if count <= model.minimal:
         raise FitError(

@@ -45,7 +45,7 @@ class VPsi:
         return (np.abs(speed * self.e[chosen] + flow) - self.ground_speed[chosen]) ** 2
 
     def refit(self, chosen: Selection) -> tuple[Any, complex]:
-        from scipy.optimize import minimize  # 40 MB that the other methods do without
+        from scipy.optimize import minimize  # late, as it takes 40 MB
 
         speeds, e = self.ground_speed[chosen], self.e[chosen]
         require_spread(heading_spread(e))

@@ -11,10 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from flow_estimator.fitting.method import ALL, MIN_VARIANCE, Selection, Solution, require_spread
+from flow_estimator.fitting.method import (
+    ALL,
+    MIN_SPREAD,
+    MIN_VARIANCE,
+    Selection,
+    Solution,
+    heading_spread,
+    require_spread,
+)
 from flow_estimator.fitting.types import Complexes, Constraints, Floats
 
 _FREE = Constraints()
+_TRIMS, _KEPT = 3, 0.8  # rounds, and the share of the samples that each keeps
 
 
 class XYPsi:
@@ -65,6 +74,20 @@ class RotatedXYPsi(XYPsi):
         require_spread(spread)
         speed = (mean_body - mean_z * mean_e.conjugate()) / spread
         return speed, mean_z - speed * mean_e
+
+
+def trimmed_fit(z: Complexes, e: Complexes) -> tuple[complex, complex, Selection]:
+    """Fit `z = c·e + W` by trimmed least squares. Gives c, W and the samples that were kept.
+
+    It is cheaper than RANSAC, and enough against spikes. Raises `OneHeadingError`.
+    """
+    model, kept = RotatedXYPsi(z, e), np.arange(len(z))
+    for _ in range(_TRIMS):
+        speed, flow = model.refit(kept)
+        kept = np.argsort(model.squared_misses(speed, flow, ALL))[: round(_KEPT * len(z))]
+        if heading_spread(e[kept]) < MIN_SPREAD:
+            break
+    return speed, flow, kept
 
 
 def cost(v: Any, w: Any, theta: Any, z: Complexes, e: Complexes) -> Any:

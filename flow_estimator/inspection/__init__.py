@@ -100,7 +100,7 @@ def _is_bag(path: Path) -> bool:
 
 
 def _judge_all(candidates: Sequence[Candidate]) -> list[Verdict]:
-    """Doing without a heading is offered only where there is none, or a stuck one."""
+    """A method without a heading is suggested only if the heading is missing or stuck."""
     course_turns = any(
         candidate.collector.turns for candidate in candidates if not candidate.interpretations
     )

@@ -9,21 +9,18 @@ no turn can expose it.
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flow_estimator.errors import FitError
-from flow_estimator.fitting.method import ALL
+from flow_estimator.fitting.method import OneHeadingError
 from flow_estimator.fitting.types import Complexes
-from flow_estimator.fitting.xypsi import RotatedXYPsi
+from flow_estimator.fitting.xypsi import trimmed_fit
 from flow_estimator.inspection.turns import LoggedTurn
 from flow_estimator.samples.arrays import Samples
 
 _MAX_MISFIT = 0.5
-_KEPT = 0.8  # of a turn's samples; the worst are taken for spikes
 _MIN_COHERENCE = 0.9
 _ALIGNED_DEG = 20.0
 
@@ -126,16 +123,12 @@ def _mirrored(values: Complexes) -> Complexes:
 
 def fit_turn(velocity: Complexes, nose: Complexes) -> tuple[float, complex, complex]:
     """The misfit, c and W, by trimmed least squares. The misfit is infinite if there is no fit."""
-    model, kept = RotatedXYPsi(velocity, nose), np.arange(len(nose))
-    result = np.inf, 0j, 0j
-    with contextlib.suppress(FitError):  # the samples that are left lie on one heading
-        for _ in range(3):
-            through, flow = model.refit(kept)
-            squares = model.squared_misses(through, flow, ALL)
-            kept = np.argsort(squares)[: round(_KEPT * len(nose))]
-            explained = max(abs(through) * np.std(nose[kept]), 1e-9)
-            result = float(np.sqrt(squares[kept].mean()) / explained), through, flow
-    return result
+    try:
+        through, flow, kept = trimmed_fit(velocity, nose)
+    except OneHeadingError:
+        return np.inf, 0j, 0j
+    residual = np.sqrt(np.mean(np.abs(velocity - through * nose - flow)[kept] ** 2))
+    return float(residual / max(abs(through) * np.std(nose[kept]), 1e-9)), through, flow
 
 
 def _coherence(velocity: Complexes, differenced: Complexes) -> complex:

@@ -19,7 +19,7 @@ from flow_estimator.samples.arrays import Samples
 
 _LAGS = np.arange(-50, 51) / 10  # s
 _LEAST_LAG = 0.3  # s
-_GAIN = 0.8  # the most of the residual that a real lag leaves
+_GAIN = 0.8  # a lag counts if it cuts the residual to this share
 _KEPT = 0.9  # of the samples; the worst are taken for spikes
 _FLYING_SPEED = 12.0  # m/s; an aircraft points into its airflow
 _ANTENNA_AHEAD = 1.0  # m of the point that a hull turns about, which makes its velocity lead
@@ -28,7 +28,7 @@ _ANTENNA_AHEAD = 1.0  # m of the point that a hull turns about, which makes its 
 @dataclass(frozen=True)
 class Lag:
     seconds: float  # by which the velocity trails the heading
-    is_timing_error: bool  # and not possibly the vehicle's own
+    is_timing_error: bool  # the vehicle's own slip cannot explain it
 
 
 def lag_of(turns: Sequence[Samples]) -> Lag | None:

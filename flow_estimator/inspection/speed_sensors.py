@@ -17,7 +17,7 @@ _UNDER_WAY = 0.5  # of the cruising speed; few sensors read true below it
 _MAX_SCATTER = 0.2  # of the ratio of reading to speed
 _LEAST_CORRELATION = 0.8
 _LEAST_COVER = 0.5  # of the samples
-# At a steady throttle a battery's voltage is as steady as the speed, so the name has to tell.
+# At a steady throttle even a battery's voltage matches the speed, so the name is checked too.
 SPEED_LIKE_NAME = re.compile(
     r"(?i)speed|spd|rpm|pitot|paddle|water|dvl|vhw|vbw|(?<![a-z])([ict]as|stw|bsp)"
 )

@@ -55,7 +55,7 @@ def read(
 def speed_sensors(
     path: str | Path, settings: Settings, columns: Mapping[str, str]
 ) -> Sequence[str]:
-    """What a log other than a bag has that may follow the speed through the flow, best first."""
+    """The columns or messages that may be a speed sensor, best first. A bag gives none."""
     if _is_bag(path):
         return ()
     with _naming(path):
@@ -65,7 +65,7 @@ def speed_sensors(
 
 
 def uses_speed_sensor(path: str | Path, settings: Settings, columns: Mapping[str, str]) -> bool:
-    """Whether one is asked for, by a setting, in `columns` or by a column's own name."""
+    """Whether a setting, `columns` or a column's own name selects a speed sensor."""
     if Request(Path(path), settings, Notices(), None, columns).sensor:
         return True
     return SPEED_SENSOR in speed_sensors(path, settings, columns)
@@ -121,7 +121,7 @@ def _format_of(path: Path) -> Format:
 
 @contextmanager
 def _naming(path: str | Path) -> Iterator[None]:
-    """The readers' errors do not name the file."""
+    """Add the file's name to a reader's error."""
     try:
         yield
     except LogError as error:

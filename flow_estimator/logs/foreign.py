@@ -1,4 +1,4 @@
-"""Files that people bring and no reader takes: what each is, and what to do with it."""
+"""Recognises unsupported formats, so that the error can name one and say how to convert it."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def by_signature(path: str | Path) -> str:
 
 
 def by_content(path: str | Path) -> str:
-    """Likewise for a file that no reader could make sense of."""
+    """What to tell the user of a text file that no reader could parse, or ""."""
     if what := by_signature(path):
         return what
     with as_text(io.BufferedReader(io.BytesIO(packing.head(path)))) as stream:

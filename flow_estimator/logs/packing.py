@@ -122,7 +122,7 @@ def mapped(path: str | Path) -> Iterator[mmap.mmap]:
 
 
 def end_of_content(data: mmap.mmap) -> int:
-    """Where the zeros begin with which a power cut fills out a file."""
+    """The length without trailing zeros, which a power cut may leave in a file."""
     for end in range(len(data), 0, -_BLOCK):
         start = max(end - _BLOCK, 0)
         if length := len(data[start:end].rstrip(b"\0")):

@@ -1,4 +1,4 @@
-"""What a format's reader is given, and what it offers."""
+"""The interface of a log format: its reader's arguments, and its functions."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from flow_estimator.maneuvers.heading_filter import Tick
 _TURN = 20.0  # degrees
 _SHORTEST, _LONGEST = 2.0, 20.0  # s. Between these, a block may last twice as long as the last
 _CHANGE = 0.3  # of the velocity
-_SMOOTHING = 0.3  # of a tick's change of velocity, so that a spike is no change
+_SMOOTHING = 0.3  # gain of the low-pass filter that keeps a spike from ending a block
 _PARTS = np.linspace(0.0, 1.0, 4)
 
 

@@ -7,7 +7,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from flow_estimator.maneuvers.heading_filter import Tick
-from flow_estimator.maneuvers.turn import STEP, Settling, Turn
+from flow_estimator.maneuvers.turn import STEP, OpenTurn, Settling
 from flow_estimator.settings.estimation import ManeuverSettings
 
 _TICKS = 1200  # at 5 Hz or less: four minutes, as far back as a turn ever looks
@@ -36,7 +36,7 @@ class Detector:
     def _begin(self) -> None:
         self._ticks: deque[Tick] = deque(maxlen=_TICKS)
         self._anchor: Tick | None = None  # the heading from which the next turn is measured
-        self._turn: Turn | None = None
+        self._turn: OpenTurn | None = None
         self._origins: deque[Tick] = deque(maxlen=_TICKS)  # of turns too small to count alone
         self._last_turn_end = -math.inf
         self._settling: Settling | None = None  # of the last turn, if that was too small
@@ -69,7 +69,7 @@ class Detector:
             moved = tick.heading - self._anchor.heading
             if abs(moved) < 1.001 * STEP:  # so that rounding cannot leave it short of a step
                 return None
-            turn = self._turn = Turn(self._ticks, self._anchor, 1 if moved > 0 else -1)
+            turn = self._turn = OpenTurn(self._ticks, self._anchor, 1 if moved > 0 else -1)
         turn.add(tick)
 
         if turn.has_reversed(tick):
@@ -88,7 +88,7 @@ class Detector:
             self.largest_change = abs(change)
         return None
 
-    def _end_turn(self, turn: Turn, until: Tick, stalled: bool = False) -> Span | None:
+    def _end_turn(self, turn: OpenTurn, until: Tick, stalled: bool = False) -> Span | None:
         self._turn, self._anchor = None, until
         edges = turn.edges()
         if edges is None:

@@ -12,14 +12,14 @@ from flow_estimator.samples.measurements import Sample
 class Interruption:
     start: float
     duration: float
-    turned_deg: float  # meanwhile, the short way round
+    turned_deg: float  # during it, the short way round
     by_gap: bool  # or else the samples came, but the vehicle was stopped or had no heading
 
 
 class Interruptions:
     def __init__(self) -> None:
         self.count = 0
-        self.worst: Interruption | None = None  # the one that hid most of a turn
+        self.worst: Interruption | None = None  # the one with the largest change of heading
         self._began: tuple[Sample, bool] | None = None
 
     def began(self, last: Sample, by_gap: bool) -> None:

@@ -14,7 +14,7 @@ class Stretch:
     epoch: int  # counts the pipeline's new starts
     travelled: float  # m along the track since that start, at the last sample
     vehicle_type: str  # as it was set, given by the input, or recognised
-    final = True  # no stretch is provisional; programs written for an earlier release ask
+    final = True  # always; it is kept for programs written for an earlier release
 
     @property
     def span(self) -> tuple[float, float]:
@@ -40,6 +40,6 @@ class ManeuverStretch(Stretch):
     """The samples of a manoeuvre. They have already come as blocks."""
 
     heading_change_deg: float  # positive is counter-clockwise
-    legs: tuple[float, float]  # the times between which the legs on either side are its own too
+    legs: tuple[float, float]  # start and end, with the legs on either side
     from_rest: bool  # whether the vehicle lay still until it began
     stopped: float  # s within it for which the vehicle was too slow to count

@@ -21,7 +21,7 @@ _PATIENCE = 4.0  # step times without a new step, after which the turn is over
 _MIN_WAIT, MAX_WAIT = 3.0, 60.0  # s
 
 
-class Turn:
+class OpenTurn:
     """`ticks` is the recent heading, which its owner keeps up to date."""
 
     def __init__(self, ticks: deque[Tick], anchor: Tick, direction: int) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.logs.reference.series import Reference
-from flow_estimator.report.flow_series import FlowSeries
+from flow_estimator.report.flow_series import FlowHistory
 from flow_estimator.report.time_axis import TimeAxis
 from flow_estimator.tracking.records import Estimate, Flow
 
@@ -58,7 +58,7 @@ class Differences:
     share_held: float  # of the 95% ellipses that hold the reference
 
 
-def of_series(series: FlowSeries, reference: AveragedReference) -> Differences | None:
+def of_series(series: FlowHistory, reference: AveragedReference) -> Differences | None:
     """None if the two have no time in common."""
     return _differences(zip(series.at(reference.time), reference.vector, strict=True))
 

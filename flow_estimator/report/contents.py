@@ -9,7 +9,7 @@ from flow_estimator.logs.reference.series import Reference
 from flow_estimator.replay import ReplayResult
 from flow_estimator.report import comparison, verdict
 from flow_estimator.report.comparison import AveragedReference, Differences
-from flow_estimator.report.flow_series import FlowSeries
+from flow_estimator.report.flow_series import FlowHistory
 from flow_estimator.report.medium import Medium, medium_of
 from flow_estimator.report.time_axis import TimeAxis, span_in_words
 
@@ -31,14 +31,14 @@ class Contents:
         if self.medium is Medium.UNKNOWN and autopilot and autopilot.flow.any():
             self.medium = Medium.AIR
 
-        self.smoothed = FlowSeries.of(result.smoothed)
-        self.published = FlowSeries.of(result.published)
-        self.maneuvers = FlowSeries.of(
+        self.smoothed = FlowHistory.of(result.smoothed)
+        self.published = FlowHistory.of(result.published)
+        self.maneuvers = FlowHistory.of(
             [replace(one.flow, time=(one.start + one.end) / 2) for one in result.estimates]
         )
         # A result without detail has no series, but it has ~/flow at these moments.
         moments = [*(one.tracked for one in result.estimates), *filter(None, [result.flow])]
-        self.best = self.smoothed or self.published or FlowSeries.of(moments)
+        self.best = self.smoothed or self.published or FlowHistory.of(moments)
         self.headline = (
             verdict.summarise(self.best, self.medium)
             if self.best

@@ -7,7 +7,7 @@ import numpy as np
 from flow_estimator.fitting.types import Floats
 from flow_estimator.report.comparison import AveragedReference
 from flow_estimator.report.contents import MANEUVERS, PUBLISHED, SMOOTHED, Contents
-from flow_estimator.report.flow_series import FlowSeries, broken
+from flow_estimator.report.flow_series import FlowHistory, broken
 from flow_estimator.report.plot import Axis, Plot, figure
 
 _WIDEST_SHOWN = 2.0  # times the median band, so that one vague moment does not flatten the plot
@@ -41,7 +41,7 @@ def _caption(contents: Contents) -> str:
     return " ".join([*sentences, f"Times: {contents.time.name}."])
 
 
-def _lines(contents: Contents) -> list[tuple[FlowSeries, str, str]]:
+def _lines(contents: Contents) -> list[tuple[FlowHistory, str, str]]:
     """Each series with its style and its name, from the back of the plot to the front."""
     lines = (contents.published, "published", PUBLISHED), (contents.smoothed, "smoothed", SMOOTHED)
     return [line for line in lines if line[0]]

@@ -15,14 +15,14 @@ _SILENCE = 10.0  # usual steps, or seconds if that is longer, without a value
 
 
 @dataclass(frozen=True)
-class FlowSeries:
+class FlowHistory:
     time: Floats
     vector: Complexes
     covariance: Floats  # one 2x2 matrix for each time
 
     @staticmethod
-    def of(flows: Sequence[Flow]) -> FlowSeries:
-        return FlowSeries(
+    def of(flows: Sequence[Flow]) -> FlowHistory:
+        return FlowHistory(
             np.array([flow.time for flow in flows], dtype=float),
             np.array([flow.vector for flow in flows], dtype=complex),
             np.array([flow.covariance for flow in flows], dtype=float).reshape(-1, 2, 2),
@@ -31,8 +31,8 @@ class FlowSeries:
     def __len__(self) -> int:
         return len(self.time)
 
-    def __getitem__(self, chosen: Mask) -> FlowSeries:
-        return FlowSeries(self.time[chosen], self.vector[chosen], self.covariance[chosen])
+    def __getitem__(self, chosen: Mask) -> FlowHistory:
+        return FlowHistory(self.time[chosen], self.vector[chosen], self.covariance[chosen])
 
     @cached_property
     def error_bar(self) -> Floats:

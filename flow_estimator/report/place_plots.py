@@ -7,7 +7,7 @@ import numpy as np
 from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.report import words
 from flow_estimator.report.contents import MANEUVERS, PUBLISHED, SMOOTHED, Contents
-from flow_estimator.report.flow_series import FlowSeries, broken
+from flow_estimator.report.flow_series import FlowHistory, broken
 from flow_estimator.report.plot import Axis, Plot, equal_axes, figure, round_step
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.tracking.records import Flow
@@ -135,7 +135,7 @@ def height_profile(contents: Contents) -> list[str]:
     return [figure(plots, caption, "pair")]
 
 
-def _profile(contents: Contents, series: FlowSeries, heights: Floats, index: int) -> Plot:
+def _profile(contents: Contents, series: FlowHistory, heights: Floats, index: int) -> Plot:
     values, _ = series.component(index)
     turns, reach = contents.maneuvers.component(index)
     levels = np.array([one.position.up for one in contents.result.estimates])

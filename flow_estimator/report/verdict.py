@@ -10,7 +10,7 @@ import numpy as np
 
 from flow_estimator.base.error_bar import in_words
 from flow_estimator.report import words
-from flow_estimator.report.flow_series import FlowSeries
+from flow_estimator.report.flow_series import FlowHistory
 from flow_estimator.report.medium import Medium
 from flow_estimator.tracking.records import ELLIPSE_95, Rejection
 
@@ -39,7 +39,7 @@ def no_estimate(rejected: Sequence[Rejection], medium: Medium) -> Headline:
     return Headline("none", f"No estimate of the {medium.value}: {reason.rstrip('.')}.")
 
 
-def summarise(series: FlowSeries, medium: Medium) -> Headline:
+def summarise(series: FlowHistory, medium: Medium) -> Headline:
     """The verdict on a series that has at least one value."""
     series = series[series.error_bar <= _VAGUE * np.median(series.error_bar)]
     speeds, error_bar = np.abs(series.vector), float(np.median(series.error_bar))
@@ -58,14 +58,14 @@ def summarise(series: FlowSeries, medium: Medium) -> Headline:
     )
 
 
-def _is_partly_known(series: FlowSeries) -> bool:
+def _is_partly_known(series: FlowHistory) -> bool:
     """Whether zero is far outside a long, thin ellipse, as when only a cross-current is seen."""
     vectors = np.column_stack([series.vector.real, series.vector.imag])
     squared = np.einsum("ni,nij,nj->n", vectors, np.linalg.pinv(series.covariance), vectors)
     return bool(np.median(squared) > 4 * ELLIPSE_95)
 
 
-def _measured(series: FlowSeries, error_bar: float, medium: Medium) -> str:
+def _measured(series: FlowHistory, error_bar: float, medium: Medium) -> str:
     vectors, speeds = series.vector, np.abs(series.vector)
     typical = complex(np.median(vectors.real), np.median(vectors.imag))
     near = np.abs(vectors - typical) <= np.maximum(series.error_bar, _STEADY * abs(typical))

@@ -55,7 +55,7 @@ class Order(Generic[_M]):
         if len(held) < _CONFIRMATIONS:
             return ()
         if not 0 < step < _LONGEST_GAP:
-            # A clock that has only just started has no better claim than the new one.
+            # If the present clock has only just started, the new one need not last longer.
             probation = min(_PROBATION, max_gap / 2, self._last - self._first)
             if time - held[0].time < probation and len(held) < _MAX_HELD:
                 return ()

@@ -15,7 +15,7 @@ from flow_estimator.base.notices import Notices
 from flow_estimator.samples.measurements import MAX_POSITION, Measurement, Sample, Velocity
 
 JUMPED = "origin_jumped"
-LOST = 250.0  # m of doubt about a place, past which the flow that was found there is of no use
+LOST = 250.0  # m; a flow is dropped if its place is more uncertain than this
 
 _LEAST_JUMP = 50.0  # m; a smaller one is a correction of the position, and misplaces no flow
 _LEAST_HEIGHT_JUMP = 5.0  # m
@@ -36,7 +36,7 @@ class Jump(NamedTuple):
     doubt: float  # m by which the shift may be wrong, since the vehicle moved unseen
 
 
-class _Position(NamedTuple):
+class _InputPosition(NamedTuple):
     """A position as the input gave it."""
 
     time: float  # when it first came, since a slow receiver's position is repeated
@@ -57,13 +57,13 @@ class Origin:
     def __init__(self, notices: Notices, max_gap: float) -> None:
         self._notices, self._max_gap = notices, max_gap
         self.shift = _NO_SHIFT  # from the first frame to the present one
-        self.jumps: deque[Jump] = deque(maxlen=100)  # those that nobody has dealt with yet
+        self.jumps: deque[Jump] = deque(maxlen=100)  # not yet applied to the outputs
         self.moved_since_resumed: float | None = None  # m, once that is known
-        # The fields of a `_Position`. A plain tuple is cheaper to make for every sample.
+        # The fields of a `_InputPosition`. A plain tuple is cheaper to make for every sample.
         self._last: tuple[float, float, float, float, float] | None = None
         self._resumed_after: float | None = None  # s
         self._resumed_datum: Datum | None = None
-        self._doubted: list[_Position] = []
+        self._unconfirmed: list[_InputPosition] = []
 
     def resume(self, place: complex, speed: float, age: float) -> None:
         """Start from where an earlier run was, `age` seconds ago."""
@@ -84,40 +84,42 @@ class Origin:
         last = self._last
         moved = math.inf if last is None else math.hypot(east - last[1], north - last[2])
         if moved > _LEAST_JUMP or self._resumed_after is not None:
-            if not self._accepts(_Position(time, east, north, up, speed)):
+            if not self._accepts(_InputPosition(time, east, north, up, speed)):
                 return measurement._replace(pos_east=math.nan, pos_north=math.nan, pos_up=math.nan)
         elif moved:
             self._last = time, east, north, up, speed
-            if self._doubted:
-                self._doubted = []
+            if self._unconfirmed:
+                self._unconfirmed = []
         if (shift := self.shift) is _NO_SHIFT:
             return measurement
         return measurement._replace(
             pos_east=east - shift.east, pos_north=north - shift.north, pos_up=up - shift.up
         )
 
-    def _accepts(self, seen: _Position) -> bool:
+    def _accepts(self, seen: _InputPosition) -> bool:
         """False while a jump waits to be confirmed."""
         resumed_after = self._resumed_after
         if self._last is not None:
-            last = _Position(*self._last)
+            last = _InputPosition(*self._last)
             elapsed = abs(seen.time - last.time) if resumed_after is None else resumed_after
             distance = abs(seen.place - last.place)
             if self._is_jump(last, seen, elapsed, resumed_after is not None):
-                if self._doubted and self._is_jump(
-                    first := self._doubted[0], seen, abs(seen.time - first.time), False
+                if self._unconfirmed and self._is_jump(
+                    first := self._unconfirmed[0], seen, abs(seen.time - first.time), False
                 ):
-                    self._doubted.clear()
-                self._doubted.append(seen)
-                if resumed_after is None and len(self._doubted) < _CONFIRMATIONS:
+                    self._unconfirmed.clear()
+                self._unconfirmed.append(seen)
+                if resumed_after is None and len(self._unconfirmed) < _CONFIRMATIONS:
                     return False
                 distance = self._follow(last, seen, elapsed)
             if resumed_after is not None:
                 self.moved_since_resumed = distance
-        self._last, self._resumed_after, self._doubted = seen, None, []
+        self._last, self._resumed_after, self._unconfirmed = seen, None, []
         return True
 
-    def _is_jump(self, last: _Position, seen: _Position, elapsed: float, restarted: bool) -> bool:
+    def _is_jump(
+        self, last: _InputPosition, seen: _InputPosition, elapsed: float, restarted: bool
+    ) -> bool:
         distance, speed = abs(seen.place - last.place), 2 * max(last.speed, seen.speed)
         if datum := self._notices.datum:  # only a saved place can have had another origin
             return restarted and datum != self._resumed_datum
@@ -129,9 +131,9 @@ class Origin:
             speed = max(speed, _ROAD_SPEED)
         return distance > _LEAST_JUMP + speed * elapsed
 
-    def _follow(self, last: _Position, seen: _Position, elapsed: float) -> float:
-        """Takes the vehicle to have stayed where it was. Gives how far it may have gone."""
-        first = self._doubted[0]
+    def _follow(self, last: _InputPosition, seen: _InputPosition, elapsed: float) -> float:
+        """Shift the origin as if the vehicle had not moved. Gives how far it may have moved."""
+        first = self._unconfirmed[0]
         if self._resumed_after is None:
             elapsed = abs(first.time - last.time)
         step, climb = first.place - last.place, first.up - last.up

@@ -20,10 +20,10 @@ _LEAST_NOISE = 3.0
 
 
 class Repeats:
-    """A noisy sensor does not give the same value again and again, so such a run is not measured.
+    """A run of identical values from a noisy sensor holds no new measurement, and is dropped.
 
-    A simulator without noise does, and so does a coarsely rounded log. Both are told by the values
-    before the run, and passed. So is a source that sends each value a few times as a habit.
+    A simulator without noise and a coarsely rounded log also repeat values. The values before the
+    run show this, and the run is kept. So are those of a source that always sends a value twice.
     """
 
     def __init__(self, notices: Notices) -> None:
@@ -31,8 +31,8 @@ class Repeats:
         self._values: deque[Sample | Velocity] = deque(maxlen=_HISTORY)  # each unlike the last
         self._count = 0  # of such values so far
         self._speed = math.nan
-        self._run, self._run_of = 0, 0  # repeats, and of which value by its count
-        self._habits: deque[tuple[int, int]] = deque(maxlen=_HISTORY)  # the same, of earlier runs
+        self._run, self._run_of = 0, 0  # the run's length, and the index of its value
+        self._earlier_runs: deque[tuple[int, int]] = deque(maxlen=_HISTORY)
         self._limit = 0
         self._is_stale: bool | None = None  # judged once a run, when it passes the limit
 
@@ -55,8 +55,8 @@ class Repeats:
     def _extend_run(self, velocity: Sample | Velocity, frames: list[int]) -> bool:
         if self._run_of != self._count:
             if not self._is_stale:
-                self._habits.append((self._run, self._run_of))
-            recent = (run for run, value in self._habits if self._count - value < _HISTORY)
+                self._earlier_runs.append((self._run, self._run_of))
+            recent = (run for run, value in self._earlier_runs if self._count - value < _HISTORY)
             self._limit = 2 * max(recent, default=0) + 1
             self._run, self._run_of, self._is_stale = 0, self._count, None
         self._run += 1

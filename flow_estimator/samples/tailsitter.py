@@ -11,7 +11,7 @@ LEAST_PITCH = 0.5  # rad, nose down; the hover frame has 90° less the angle of 
 _LEAST_SPEED = 5.0  # m/s
 _LEVEL = 0.35  # sine of the angle between the body's z axis and the horizon
 _PATIENCE = 5.0  # s
-_PAUSE = 3.0  # s without the signs that end a run of them
+_PAUSE = 3.0  # s with no such sample, after which the count starts again
 
 
 class TailsitterCheck:

@@ -16,7 +16,7 @@ SAME_CLOCK = 10.0  # s; stamps further apart than this on arrival are not explai
 # heading that is out of step turns a DVL's velocity, and the data itself cannot show that.
 _USUAL_LATENCY = {"heading": 0.7, "relative_speed": 2.0}
 _WINDOW = 20  # comparisons, all of which must disagree for a warning; a looping bag upsets a few
-_LONGEST_BACKLOG = 30.0  # s; a topic that trails for longer is on another clock
+_LONGEST_BACKLOG = 30.0  # s; a topic that lags for longer is on another clock
 _MAX_LATE = 2  # velocities in a row that may be late before their clock counts as set back
 _MAX_WAITING = 4096  # messages
 
@@ -72,7 +72,7 @@ class Clocks:
         self._last_time, self._last_received = -inf, -inf
 
     def add(self, stamp: float, received: float, values: tuple[float, ...]) -> list[Measurement]:
-        """The measurement, unless it has to wait."""
+        """The measurement, or nothing if it has to wait for the next velocity."""
         if stamp:
             if self._other.jumps(stamp + self._time_offset, received):
                 self._agreed = False

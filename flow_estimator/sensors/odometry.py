@@ -1,4 +1,4 @@
-"""Between a sample and an Odometry that keeps to the message's definition."""
+"""Converts between a sample and an Odometry whose frames follow the message's definition."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class PlainOdometry:
         self._gate = gate
 
     def sample(self, raw: bytes) -> Sample | None:
-        """None if anything is unusual, for the long way to deal with."""
+        """None if anything is unusual. The general decoder then takes the message."""
         if len(raw) != self._size:
             return None
         (

@@ -15,7 +15,7 @@ _VELOCITY_JUMP = 0.1  # of the speed
 
 
 class ResetWatch:
-    """The counter also steps for a new height or position, which leaves the flow as it was."""
+    """Reports a reset only if the heading or the velocity jumped. The position may reset too."""
 
     def __init__(self, faults: Faults) -> None:
         self._faults = faults

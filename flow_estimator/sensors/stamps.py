@@ -12,7 +12,7 @@ Timed = tuple[Fields, float, float]  # a message, its time, and when it was rece
 
 
 class Stamps:
-    """Zero may be a simulation's true time, at its start or after a reset. The next message tells.
+    """A zero stamp is held until the next message, which shows whether a simulation just began.
 
     Otherwise the receive time stands in, moved to the clock of the last real stamp.
     """

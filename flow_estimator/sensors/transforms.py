@@ -19,7 +19,7 @@ def frame_name(raw: bytes) -> str:
 
 
 class StaticTransforms:
-    """Each frame's parent and its rotation in that parent. The last word on a frame counts."""
+    """Each frame's parent and its rotation in that parent. A frame's latest transform wins."""
 
     def __init__(self) -> None:
         self.changes = 0

@@ -143,7 +143,7 @@ class VelocityReader:
         return self._faults.report("invalid_velocity", cause)
 
     def _watch_zeros(self, fields: Fields, time: float) -> None:
-        """Zeros with no mark on them may be true, so they are used."""
+        """Warn if the velocity has been zero since the start. It may be true, so it is used."""
         if isnan(self._first_time):
             self._first_time = time
         self._has_moved = any(fields.linear[:2])
@@ -175,7 +175,7 @@ class VelocityReader:
                 else linear
             )
         if self.heading_is_level and (own := angles_of(fields.orientation)):
-            # A bare heading knows no tilt, so the Odometry's own levels the twist.
+            # A bare heading has no tilt, so the twist is levelled with the Odometry's.
             own = 0.0, -own[1] if self.frame == "frd" else own[1], own[2]
             if mounting and mounting.is_from_tf:
                 own = unmounted(own, mounting.angles)

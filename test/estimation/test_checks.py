@@ -74,8 +74,8 @@ def test_a_stop_in_a_turn_is_named_and_no_setting_is_blamed(degrees, stop, flow)
 
 def test_a_long_leg_between_two_quick_corners_does_not_outvote_them():
     degrees = np.array([0, 20, 65, 85, *[100] * 28, 115, 160, 165])
-    slip = np.exp(1j * np.radians(np.where(degrees == 100, 0, -10)))
-    (estimate,) = run(steered(degrees, 1.5 * slip, FLOW, period=2.0)).estimates
+    speeds = np.full(len(degrees), cmath.rect(1.5, math.radians(6)))  # the compass is 6° out
+    (estimate,) = run(steered(degrees, speeds, FLOW, period=2.0)).estimates
     assert estimate.heading_change_deg == pytest.approx(165, abs=3)
     assert holds(estimate.flow)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from flow_estimator.report.flow_series import FlowSeries
+from flow_estimator.report.flow_series import FlowHistory
 from flow_estimator.report.medium import Medium
 from flow_estimator.report.verdict import no_estimate, summarise
 from flow_estimator.tracking.records import ELLIPSE_95, Rejection
@@ -14,7 +14,7 @@ STEPS = np.arange(200)
 def verdict(vectors, error_bar, medium=Medium.WATER):
     vectors, bars = np.broadcast_arrays(vectors + 0j * STEPS, error_bar)
     covariance = (bars**2 / ELLIPSE_95)[:, None, None] * np.eye(2)
-    return summarise(FlowSeries(STEPS * 1.0, vectors, covariance), medium).sentence
+    return summarise(FlowHistory(STEPS * 1.0, vectors, covariance), medium).sentence
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def flight(fields: Mapping[str, Mapping[str, Any]]) -> Flight:
 
 
 def is_solved(status: Messages, field: str, times: Floats) -> Mask:
-    """Whether the filter vouches for its velocity. A simulator's stand-in for it sets no flag."""
+    """Where the autopilot's filter marks its velocity as valid. A simulated one sets no flag."""
     if not status.get(field).any():
         return np.ones(len(times), bool)
     flags = status.latest(field, times, default=_HAS_VELOCITY).astype(np.int64)

@@ -32,7 +32,7 @@ from flow_estimator.sensors.projection import Projection
 if TYPE_CHECKING:
     from flow_estimator.logs.reference.series import Reference
 
-_ENOUGH = 0.8  # of the time that the longest source covers, for a better one to be preferred
+_ENOUGH = 0.8  # a better source is used if it covers this share of the longest one
 _BRIEF = 1.0  # s of dead reckoning that need no warning
 _LOADING = 0.5  # of the progress bar
 _MOUNTING_TILTS = ("heading.mounting_roll_deg", "heading.mounting_pitch_deg")

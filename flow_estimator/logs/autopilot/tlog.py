@@ -41,11 +41,11 @@ _HOVER_MODES = (17, 18, 19, 20, 21, 22, 23)  # ArduPlane's QSTABILIZE to QACRO
 _RECORD = re.compile(rb"\0[\0-\x0f].{6}(?:\xfe.{5}|\xfd.[\0\1].{7})", re.DOTALL)
 _STAMP = 8  # bytes
 _UNKNOWN = 65535
-_SAME_BOOT = 5.0  # s that a packet may come out of turn
+_SAME_BOOT = 5.0  # s by which a packet may arrive out of order
 
 
 def _recognises(path: Path) -> bool:
-    """Some records follow each other without a break."""
+    """A file is a tlog if several records follow each other without a break."""
     head, run, previous = packing.head(path), 0, 0
     for start, end, _ in _records(head):
         run, previous = run + 1 if start == previous else 1, end

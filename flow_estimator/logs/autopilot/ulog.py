@@ -164,7 +164,7 @@ class _File:
         if whence == io.SEEK_SET:
             self._position = min(offset, self._end)
         elif self._position < self._end or -offset < _LONGEST_MESSAGE:
-            # Else it is stepping back over a bad length that it could not read, and would loop.
+            # Otherwise pyulog is seeking back over a bad length, and would loop for ever.
             self._position = max(self._position + offset, 0)
         return self._position
 

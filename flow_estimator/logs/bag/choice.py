@@ -60,7 +60,7 @@ def static_transforms(
 
 
 def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notices) -> Topic | None:
-    """None where the velocity has its own, or there is none to take."""
+    """The heading topic. None if the velocity topic has a heading, or the bag has none."""
     if settings.heading.topic:
         headings = usable(bag, wire.HEADING_TYPES)
         return _named(bag, "heading", settings.heading.topic, headings)
@@ -72,7 +72,7 @@ def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notic
     if settings.method == "circle" and not in_body:
         return None
     headings = _without_outputs(usable(bag, wire.HEADING_TYPES))
-    # A bare number may as well be a depth, so it is offered and never picked.
+    # A bare number could be a depth, so it is suggested but never chosen unasked.
     orientations = [topic for topic in headings if wire.TYPES[topic.msgtype].heading != "number"]
     if len(orientations) == 1:
         message = f"The heading was taken from {_shown(orientations[0].name)}"

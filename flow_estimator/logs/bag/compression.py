@@ -1,4 +1,4 @@
-"""Streaming decompression that keeps what is whole of damaged data.
+"""Streaming decompression that keeps the readable part of damaged data.
 
 rosdep has no key for Python's zstd or lz4 package, but it has for the C libraries. So where the
 package is missing, the library is called directly.

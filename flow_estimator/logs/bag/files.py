@@ -28,7 +28,7 @@ def recognises(path: Path) -> bool:
 
 
 def find(path: Path) -> tuple[list[Path], list[str]]:
-    """The files in the order recorded, and what is amiss with the folder."""
+    """The files in the order recorded, and any faults of the folder."""
     folder = path.parent if path.name == METADATA else path
     if not folder.is_dir():
         return [path], []

@@ -10,7 +10,7 @@ from struct import Struct
 from struct import error as StructError
 from typing import BinaryIO
 
-from flow_estimator.logs.bag.storage import Block, Message, Storage, Topic
+from flow_estimator.logs.bag.storage import Message, MessageBlock, Storage, Topic
 
 MAGIC = b"\x89MCAP0\r\n"
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _MESSAGE_INDEX, _DATA_END = 3, 4, 5, 6, 7, 15
@@ -78,13 +78,13 @@ class Mcap(Storage):
                 elif opcode in (_SCHEMA, _CHANNEL):
                     self._define(opcode, self._content(file, start, length))
 
-    def blocks(self, ids: set[int]) -> Iterator[Block]:
-        chunk: Block | None = None
+    def blocks(self, ids: set[int]) -> Iterator[MessageBlock]:
+        chunk: MessageBlock | None = None
         indexed: set[int] = set()
         loose: list[tuple[int, int]] = []  # the time and the place of messages outside chunks
         with self.path.open("rb") as file:
             for opcode, start, length in self._records(file, len(MAGIC)):
-                # The indexes after a chunk name its channels, so one of only images is not read.
+                # The indexes after a chunk list its channels, so unwanted chunks are skipped.
                 if opcode == _MESSAGE_INDEX:
                     indexed.add(int.from_bytes(file.read(_ID.size), "little"))
                     continue
@@ -94,7 +94,7 @@ class Mcap(Storage):
                 indexed.clear()
                 if opcode == _CHUNK:
                     earliest = int.from_bytes(file.read(8), "little")
-                    chunk = Block(earliest, partial(self._chunk, start, length, ids))
+                    chunk = MessageBlock(earliest, partial(self._chunk, start, length, ids))
                 elif opcode == _MESSAGE and length >= _MESSAGE_HEAD.size:
                     channel, time = _MESSAGE_HEAD.unpack(file.read(_MESSAGE_HEAD.size))
                     if channel in ids:
@@ -107,7 +107,7 @@ class Mcap(Storage):
         if loose:
             yield self._loose_block(loose, ids)
 
-    def _loose_block(self, loose: list[tuple[int, int]], ids: set[int]) -> Block:
+    def _loose_block(self, loose: list[tuple[int, int]], ids: set[int]) -> MessageBlock:
         first, last = loose[0][1], loose[-1][1]
 
         def read() -> Iterator[Message]:
@@ -120,10 +120,10 @@ class Mcap(Storage):
                     if start == last:
                         return
 
-        return Block(min(loose)[0], read)
+        return MessageBlock(min(loose)[0], read)
 
     def _chunk(self, start: int, length: int, ids: set[int] | None) -> Iterator[Message]:
-        """With `ids` None it gives nothing, and learns the topics."""
+        """A chunk's messages on these channels. If `ids` is None, only read its topics."""
         with self.path.open("rb") as file:
             record = self._content(file, start, length)
         try:

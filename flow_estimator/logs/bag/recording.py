@@ -13,7 +13,7 @@ from flow_estimator.errors import LogError
 from flow_estimator.logs.bag import files
 from flow_estimator.logs.bag.storage import (
     ZSTD_MAGIC,
-    Block,
+    MessageBlock,
     Progress,
     Storage,
     Topic,
@@ -38,7 +38,7 @@ class Recording:
 
     @property
     def damage(self) -> str:
-        """What has been found amiss so far, in words; empty if nothing."""
+        """The damage found so far, in words. It is empty if there is none."""
         cut = [f"{s.path.name} is cut off or damaged" for s in self._storages if s.damaged]
         faults = self._faults + cut
         more = len(faults) - _MAX_FAULTS_NAMED
@@ -72,7 +72,7 @@ class Recording:
                     raw = unpacked("zstd", raw)
                 yield time / 1e9, index, raw
 
-    def _blocks(self, topic: Topic) -> Iterator[Block]:
+    def _blocks(self, topic: Topic) -> Iterator[MessageBlock]:
         for storage in self._storages:
             if ids := {key for key, each in storage.topics.items() if _tidy(each) == topic}:
                 yield from storage.blocks(ids)

@@ -9,7 +9,7 @@ from pathlib import Path
 from struct import Struct
 from typing import BinaryIO, NamedTuple
 
-from flow_estimator.logs.bag.storage import Block, Message, Storage, Topic
+from flow_estimator.logs.bag.storage import Message, MessageBlock, Storage, Topic
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _CHUNK, _INDEX, _CONNECTION = b"\x02", b"\x05", b"\x04", b"\x07"
@@ -17,7 +17,7 @@ _MAX_HEADER_BYTES = 2**16
 _ENTRY = Struct("<II4x")  # of an index: seconds, nanoseconds, offset
 
 
-class _Record(NamedTuple):
+class _BagRecord(NamedTuple):
     fields: dict[bytes, bytes]
     start: int  # of the data
     length: int
@@ -41,8 +41,8 @@ class Ros1Bag(Storage):
             for chunk, _ in self._chunks():
                 list(self._chunk(chunk, None))
 
-    def _records(self, file: BinaryIO, position: int, end: int) -> Iterator[_Record]:
-        """Only a chunk is given when cut short."""
+    def _records(self, file: BinaryIO, position: int, end: int) -> Iterator[_BagRecord]:
+        """A record that is cut short is left out, unless it is a chunk."""
         while position < end:
             file.seek(position)
             size = int.from_bytes(file.read(4), "little")
@@ -57,19 +57,19 @@ class Ros1Bag(Storage):
             if position + length > end or (is_chunk and length == 0):
                 self.damaged = True
                 if is_chunk:
-                    yield _Record(fields, position, end - position)
+                    yield _BagRecord(fields, position, end - position)
                 return
-            yield _Record(fields, position, length)
+            yield _BagRecord(fields, position, length)
             position += length
 
-    def _data(self, file: BinaryIO, record: _Record) -> bytes:
+    def _data(self, file: BinaryIO, record: _BagRecord) -> bytes:
         self.check_size(record.length)
         file.seek(record.start)
         return file.read(record.length)
 
-    def _chunks(self) -> Iterator[tuple[_Record, dict[int, int]]]:
+    def _chunks(self) -> Iterator[tuple[_BagRecord, dict[int, int]]]:
         """Each chunk, and by the indexes after it, the earliest time of each of its topics."""
-        chunk: _Record | None = None
+        chunk: _BagRecord | None = None
         earliest: dict[int, int] = {}
         with self.path.open("rb") as file:
             for record in self._records(file, len(MAGIC), self.size):
@@ -85,18 +85,18 @@ class Ros1Bag(Storage):
         if chunk:
             yield chunk, {}  # the file was cut off, perhaps among these indexes
 
-    def blocks(self, ids: set[int]) -> Iterator[Block]:
+    def blocks(self, ids: set[int]) -> Iterator[MessageBlock]:
         for chunk, earliest in self._chunks():
             read = partial(self._chunk, chunk, ids)
-            # A chunk of only images is not read.
+            # A chunk with none of the wanted topics is skipped.
             times = [earliest[key] for key in ids & earliest.keys()]
             if not earliest:
                 times = [time for time, _ in read()]
             if times:
-                yield Block(min(times), read)
+                yield MessageBlock(min(times), read)
 
-    def _chunk(self, chunk: _Record, ids: set[int] | None) -> Iterator[Message]:
-        """With `ids` None it gives nothing, and learns the topics."""
+    def _chunk(self, chunk: _BagRecord, ids: set[int] | None) -> Iterator[Message]:
+        """A chunk's messages on these connections. If `ids` is None, only read its topics."""
         compression = chunk.fields.get(b"compression", b"").decode(errors="replace")
         with self.path.open("rb") as file:
             data = self.unpacked(compression, self._data(file, chunk))
@@ -108,7 +108,7 @@ class Ros1Bag(Storage):
                 nanoseconds, seconds = divmod(record.number(b"time") % 2**64, 2**32)
                 yield seconds * 10**9 + nanoseconds, content.read(record.length)
 
-    def _define(self, file: BinaryIO, record: _Record) -> None:
+    def _define(self, file: BinaryIO, record: _BagRecord) -> None:
         if record.fields.get(b"op") == _CONNECTION:
             name = record.fields.get(b"topic", b"").decode(errors="replace")
             msgtype = _fields(self._data(file, record)).get(b"type", b"").decode(errors="replace")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from flow_estimator.logs.bag.storage import Block, Message, Storage, Topic
+from flow_estimator.logs.bag.storage import Message, MessageBlock, Storage, Topic
 
 MAGIC = b"SQLite format 3\0"
 JOURNALS = ("-wal", "-journal")
@@ -36,7 +36,7 @@ class Sqlite(Storage):
                 if isinstance(key, int):
                     self.topics[key] = Topic(*map(str, texts))
 
-    def blocks(self, ids: set[int]) -> Iterator[Block]:
+    def blocks(self, ids: set[int]) -> Iterator[MessageBlock]:
         # The data of other topics' rows, such as images, is never fetched from the disk.
         rows = (
             f"FROM messages NOT INDEXED WHERE topic_id IN ({','.join(map(str, ids))}) "
@@ -49,11 +49,13 @@ class Sqlite(Storage):
                 start, last = database.execute(survey, (first,)).fetchone()
                 if is_whole := type(last) is not int or last < first:
                     break
-                yield Block(start if type(start) is int else 0, partial(self._rows, rows, first))
+                yield MessageBlock(
+                    start if type(start) is int else 0, partial(self._rows, rows, first)
+                )
                 first = last + 1
         if not is_whole:  # the rows just before the damage
             tail = self._rows(rows, first)
-            yield Block(min((time for time, _ in tail), default=0), lambda: tail)
+            yield MessageBlock(min((time for time, _ in tail), default=0), lambda: tail)
 
     def _rows(self, rows: str, first: int) -> list[Message]:
         messages = []

@@ -31,14 +31,14 @@ class Topic(NamedTuple):
     encoding: str = "cdr"
 
 
-class Block(NamedTuple):
+class MessageBlock(NamedTuple):
     """Messages that are stored together, such as a chunk's."""
 
     start: int  # ns; none of them was received earlier
     read: Callable[[], Iterable[Message]]
 
 
-def in_time_order(blocks: Iterable[Block], progress: Progress) -> Iterator[list[Message]]:
+def in_time_order(blocks: Iterable[MessageBlock], progress: Progress) -> Iterator[list[Message]]:
     """The messages by receive time, in batches. Only blocks that overlap are held at once."""
     ordered = sorted(blocks, key=itemgetter(0))
     held: list[Message] = []
@@ -62,7 +62,7 @@ class Storage(ABC):
         self.damaged = False  # set when a read comes upon the damage
 
     @abstractmethod
-    def blocks(self, ids: set[int]) -> Iterator[Block]:
+    def blocks(self, ids: set[int]) -> Iterator[MessageBlock]:
         """The whole messages of these keys of `topics`, in the order stored."""
 
     def unpacked(self, compression: str, data: bytes) -> bytes:

@@ -43,7 +43,7 @@ class Cells:
         longest_step: float,
     ) -> None:
         self.columns = {k: v for k, v in columns.items() if k not in ("date", "utc_offset")}
-        self.faults = rows.Faults()  # of the latest pass through `blocks`
+        self.faults = rows.Unreadable()  # of the latest pass through `blocks`
         self._notices = notices
         self._rows = partial(rows.blocks, table, list(self.columns.values()), count_known)
         with closing(self._rows(self.faults)) as blocks:
@@ -55,7 +55,7 @@ class Cells:
         self.time = TimeColumn(columns, self._sample)
         self._date_order = ""
         if self.time.is_stamped:
-            with closing(self._rows(rows.Faults())) as blocks:
+            with closing(self._rows(rows.Unreadable())) as blocks:
                 self._date_order = self.time.date_order(row for each in blocks for _, row in each)
         numbers = self._first_times(first)
         self._scale = Scale()
@@ -69,7 +69,7 @@ class Cells:
         self, progress: text.Progress | None = None, only: Sequence[str] = ()
     ) -> Generator[Block, None, None]:
         """Yield the rows in the file's order. `only` picks some of the quantities."""
-        faults = self.faults = rows.Faults()
+        faults = self.faults = rows.Unreadable()
         readers = {name: self._reader(self.columns[name]) for name in only or self.columns}
         markers = {name: Markers(name) for name in readers}
         with closing(self._rows(faults, progress)) as blocks:
@@ -98,7 +98,7 @@ class Cells:
     def _first_times(self, block: Sequence[text.Row]) -> Floats:
         column = self.time.column
         reader = self._reader(column)
-        values = self._numbers(column, reader, block, rows.Faults())
+        values = self._numbers(column, reader, block, rows.Unreadable())
         if np.isfinite(values).any():
             return np.asarray(values[np.isfinite(values)])
         cell, why = self.time.cells(self._sample[:1])[0], "is no number or time"
@@ -115,7 +115,7 @@ class Cells:
         return [row[index] for row in block]
 
     def _numbers(
-        self, column: Column, read: Reader, block: Sequence[text.Row], faults: rows.Faults
+        self, column: Column, read: Reader, block: Sequence[text.Row], faults: rows.Unreadable
     ) -> Floats:
         cells = self._cells(column, [row for _, row in block])
         if read in (text.parse_number, text.parse_coordinate, _COMMAS_GROUP):

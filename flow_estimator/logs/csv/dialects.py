@@ -1,4 +1,4 @@
-"""Loggers whose tables say less than a reader needs, or say it in a way of their own."""
+"""Adapts the tables of loggers that leave out units or have a layout of their own."""
 
 from __future__ import annotations
 

@@ -14,7 +14,7 @@ from flow_estimator.logs import foreign, simulated
 from flow_estimator.logs.csv.cells import Block
 from flow_estimator.logs.csv.columns import speed_sensors
 from flow_estimator.logs.csv.log_table import LogTable, find_table
-from flow_estimator.logs.csv.variation import Variation
+from flow_estimator.logs.csv.variation import TrueNorth
 from flow_estimator.logs.request import Format, Request
 from flow_estimator.logs.text import conventions
 from flow_estimator.logs.text import tables as text
@@ -30,7 +30,7 @@ from flow_estimator.sensors.differencing import Differencer
 from flow_estimator.sensors.projection import Projection
 from flow_estimator.settings import Settings
 
-# With a heading in no more than this share of the velocities' rows, it is a stream of its own.
+# The heading is a separate stream if at most this share of the velocity's rows have one.
 _SLOWER_STREAM = 0.6
 _LONGEST_BLANK = 3.0  # s between two values of a slower column, for it to be interpolated
 
@@ -101,7 +101,7 @@ class _Converter:
                 f"column {title!r} may be positive with the nose up, or with the nose down as in "
                 f"ROS; add --column 'pitch={title}' or --column 'pitch_down={title}'"
             )
-        self._variation = Variation(table, settings.heading.declination_deg, notices)
+        self._variation = TrueNorth(table, settings.heading.declination_deg, notices)
 
     def measurements(self, block: Block) -> Iterator[Measurement]:
         timed = np.isfinite(block["time"])

@@ -15,7 +15,7 @@ _BLOCK_ROWS = 2048
 _BLOCK_CELLS = 100_000
 
 
-class Faults:
+class Unreadable:
     """How many rows or cells could not be read, and what was wrong with the first."""
 
     def __init__(self) -> None:
@@ -47,7 +47,7 @@ def blocks(
     table: text.Table,
     chosen: Sequence[Column],
     count_known: Callable[[list[str]], int],
-    faults: Faults,
+    faults: Unreadable,
     progress: text.Progress | None = None,
 ) -> Generator[list[text.Row], None, None]:
     """Yield the data rows a block at a time, each row with a cell for every column.

@@ -88,7 +88,7 @@ def _without_source(words: list[str]) -> tuple[str, list[str]]:
     name = "".join(word for word in words if word not in idle)
     source = [word for word in words if word in idle]
     quantity = BY_NAME.get(name)
-    # A boat speed is through the water, a body's yaw has no known zero, and "GPS C" is no time.
+    # Boat speed is through the water, body yaw has no known zero, and "GPS C" is not a time.
     through_flow = quantity == "speed" and names.OF_THE_VEHICLE.intersection(source)
     if quantity in (None, "yaw") or through_flow or len(name) < 2:
         return whole, []

@@ -17,7 +17,7 @@ _EARTH_RADIUS = 6.371e6  # m
 _LONGEST_STEP = 10.0  # s
 
 
-class Variation:
+class TrueNorth:
     """The variation is the setting, else the log's own column, else what the track shows."""
 
     def __init__(self, table: LogTable, declination_deg: float, notices: Notices) -> None:

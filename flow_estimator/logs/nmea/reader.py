@@ -10,8 +10,8 @@ from pathlib import Path
 
 from flow_estimator.errors import LogError
 from flow_estimator.logs import foreign
-from flow_estimator.logs.nmea.readings import Reading, Tick, WaterSpeed
-from flow_estimator.logs.nmea.sentences import SPEED_SENSORS, Parser
+from flow_estimator.logs.nmea.readings import Reading, TimeOfDay, WaterSpeed
+from flow_estimator.logs.nmea.sentences import SPEED_SENSORS, SentenceParser
 from flow_estimator.logs.nmea.stamping import Stamper
 from flow_estimator.logs.request import Format, Request
 from flow_estimator.logs.text import conventions
@@ -31,13 +31,13 @@ def _recognises(path: Path) -> bool:
 def _read(request: Request) -> Iterator[Measurement]:
     path, notices = request.path, request.notices
     conventions.check_fixed(request.settings, "NMEA headings are degrees clockwise from north")
-    head = _head(path, Parser())
-    use_logger_time = not any(isinstance(reading, Tick) for reading in head)
+    head = _head(path, SentenceParser())
+    use_logger_time = not any(isinstance(reading, TimeOfDay) for reading in head)
     if use_logger_time:
-        head = _head(path, Parser(use_logger_time))
-        use_logger_time = any(isinstance(reading, Tick) for reading in head)
+        head = _head(path, SentenceParser(use_logger_time))
+        use_logger_time = any(isinstance(reading, TimeOfDay) for reading in head)
 
-    parser = Parser(use_logger_time)
+    parser = SentenceParser(use_logger_time)
     sensor = request.pick_sensor(_speed_sensors(request) if request.sensor else ())
     stamper = Stamper(head, request.settings, notices, sensor)
     with closing(text.read_lines(path, request.progress)) as lines:
@@ -69,13 +69,13 @@ def _speed_sensors(request: Request) -> list[str]:
     """By type and then by sender, such as VHW and IIVHW. One may be switched on at any time."""
     with closing(text.read_lines(request.path)) as lines:
         likely = (line for line in lines if any(kind in line for kind in SPEED_SENSORS))
-        readings = Parser().readings(likely)
+        readings = SentenceParser().readings(likely)
         sources = sorted({r.source for r in readings if isinstance(r, WaterSpeed)})
     kinds = list(dict.fromkeys(source.name[2:] for source in sources))
     return kinds + [source.name for source in sources]
 
 
-def _head(path: Path, parser: Parser) -> list[Reading]:
+def _head(path: Path, parser: SentenceParser) -> list[Reading]:
     with closing(text.read_lines(path)) as lines:
         return list(islice(parser.readings(islice(lines, _HEAD_LINES)), _HEAD_LINES))
 

@@ -1,4 +1,4 @@
-"""What sentences say, before it is settled whom to believe and when they said it."""
+"""The values of NMEA sentences, before a sender is chosen and they are given their times."""
 
 from __future__ import annotations
 
@@ -15,21 +15,21 @@ class Source(NamedTuple):
         return self.rank, self.name[2:]
 
 
-class Tick(NamedTuple):
+class TimeOfDay(NamedTuple):
     source: Source
     seconds: float  # since midnight UTC
     midnight: float | None  # s since 1970, where the sentence has a date
 
 
-class Fix(NamedTuple):
+class GroundVelocity(NamedTuple):
     source: Source
     velocity: complex  # east + i·north, or forward + i·left where `in_body`; m/s
-    stamped: bool = False  # whether it belongs to the Tick just before it
+    stamped: bool = False  # whether it belongs to the TimeOfDay just before it
     in_body: bool = False
 
 
-class Position(NamedTuple):
-    """It belongs to the Tick just before it."""
+class GeoPosition(NamedTuple):
+    """It belongs to the TimeOfDay just before it."""
 
     source: Source
     latitude: float  # deg
@@ -55,4 +55,4 @@ class Variation(NamedTuple):
     degrees: float  # east is positive
 
 
-Reading = Tick | Fix | Position | Heading | WaterSpeed | Variation
+Reading = TimeOfDay | GroundVelocity | GeoPosition | Heading | WaterSpeed | Variation

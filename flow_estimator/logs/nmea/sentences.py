@@ -12,12 +12,12 @@ from functools import lru_cache
 from typing import Any
 
 from flow_estimator.logs.nmea.readings import (
-    Fix,
+    GeoPosition,
+    GroundVelocity,
     Heading,
-    Position,
     Reading,
     Source,
-    Tick,
+    TimeOfDay,
     Variation,
     WaterSpeed,
 )
@@ -39,7 +39,7 @@ _TAG_TIME = re.compile(r"\\(?:[^\\]*,)?c:(\d+)")
 _NUMBER = re.compile(r"\d{1,13}(\.\d+)?")
 
 
-class Parser:
+class SentenceParser:
     """Counts the sentences that it drops: `damaged` ones, and those `without_fix`.
 
     Those that are marked as `unmeasured` are counted too, and passed on.
@@ -59,7 +59,7 @@ class Parser:
             for match in _WANTED.finditer(line):
                 name, sentence = match[1], None
                 try:
-                    # It has checked the sum by the time that it finds a type to be new to it.
+                    # pynmea2 verifies the checksum before it rejects an unknown type.
                     with suppress(pynmea2.SentenceTypeError):
                         # From a sender that uses checksums, a sentence without one was cut short.
                         sentence = pynmea2.parse(match[0], check=name in self._checksummed)
@@ -71,7 +71,7 @@ class Parser:
                     continue
                 if self._logger_clock:
                     yield from _logger_time(line[: min(match.start(), 100)], self._logger_clock)
-                    found = [reading for reading in found if not isinstance(reading, Tick)]
+                    found = [reading for reading in found if not isinstance(reading, TimeOfDay)]
                 yield from found
 
     def _read(self, sentence: Any, name: str, fields: list[str]) -> Iterator[Reading]:
@@ -135,7 +135,7 @@ class Parser:
         yield from _position(source, rmc.data[2:6])
         velocity = _velocity(_number(rmc.spd_over_grnd) * _KNOT, _angle(rmc.true_course))
         if velocity is not None:
-            yield Fix(source, velocity, stamped=True)
+            yield GroundVelocity(source, velocity, stamped=True)
 
     def _vtg(self, vtg: Any, name: str) -> Iterator[Reading]:
         old = len(vtg.data) == 4 and vtg.data[1] != "T"  # before NMEA 2.0 it had no unit letters
@@ -146,7 +146,7 @@ class Parser:
         if not self._is_valid(vtg.faa_mode) or velocity is None:
             self.without_fix += 1
         else:
-            yield Fix(Source(1, name), velocity)
+            yield GroundVelocity(Source(1, name), velocity)
 
 
 def _heading(sentence: Any, name: str) -> Iterator[Reading]:
@@ -191,18 +191,18 @@ def _vbw(fields: list[str], name: str) -> Iterator[Reading]:
     # With no speed across, the flow across would be lost.
     ground = complex(_number(fields[3]), -_number(fields[4])) * _KNOT
     if fields[5] == "A" and not math.isnan(abs(ground)):
-        yield Fix(Source(2, name), ground, in_body=True)
+        yield GroundVelocity(Source(2, name), ground, in_body=True)
 
 
-def _position(source: Source, place: list[str], height: float = math.nan) -> Iterator[Position]:
+def _position(source: Source, place: list[str], height: float = math.nan) -> Iterator[GeoPosition]:
     latitude, longitude = _degrees(place[0], place[1], "NS"), _degrees(place[2], place[3], "EW")
     if not math.isnan(latitude + longitude):
-        yield Position(source, latitude, longitude, height)
+        yield GeoPosition(source, latitude, longitude, height)
 
 
-def _tick(source: Source, stamp: str, date: str = "") -> Iterator[Tick]:
+def _tick(source: Source, stamp: str, date: str = "") -> Iterator[TimeOfDay]:
     if stamp:
-        yield Tick(source, _seconds(stamp), _midnight(date))
+        yield TimeOfDay(source, _seconds(stamp), _midnight(date))
 
 
 def _seconds(stamp: str) -> float:
@@ -223,7 +223,7 @@ def _midnight(date: str) -> float | None:
     return float(calendar.timegm((year, int(match[2]), int(match[1]), 0, 0, 0)))
 
 
-def _logger_time(prefix: str, clock: Clock) -> Iterator[Tick]:
+def _logger_time(prefix: str, clock: Clock) -> Iterator[TimeOfDay]:
     """The time in a tag block, or a logger's date, time or count of seconds before the $."""
     tag = _TAG_TIME.search(prefix)
     stamp = tag[1] if tag else re.split(r"[;\t|\]>]| - ", prefix.strip('[<" '))[0].strip(' ,:"')
@@ -232,7 +232,7 @@ def _logger_time(prefix: str, clock: Clock) -> Iterator[Tick]:
     except ValueError:
         return
     # As seconds, thirteen digits would be thirty thousand years.
-    yield Tick(Source(0, "logger"), seconds / 1000 if seconds > 1e12 else seconds, 0.0)
+    yield TimeOfDay(Source(0, "logger"), seconds / 1000 if seconds > 1e12 else seconds, 0.0)
 
 
 def _number(field: object) -> float:

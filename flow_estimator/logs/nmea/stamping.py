@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.logs.nmea.readings import (
-    Fix,
+    GeoPosition,
+    GroundVelocity,
     Heading,
-    Position,
     Reading,
     Source,
-    Tick,
+    TimeOfDay,
     Variation,
     WaterSpeed,
 )
@@ -36,7 +36,7 @@ _CONSTELLATIONS = ("GP", "GN", "GL", "GA", "GB", "BD", "GQ", "GI", "QZ")  # as t
 _DIFFERENCED = Source(9, "positions")
 _FRESH = 2.5  # s for which a position or a height goes with a velocity, and a stamp is believed
 
-_Unstamped = Fix | Heading | WaterSpeed
+_Unstamped = GroundVelocity | Heading | WaterSpeed
 
 
 class _Preferred:
@@ -66,7 +66,7 @@ class _Preferred:
         return abs(time - self._heard) <= self._patience
 
     def _renamed(self, source: Source, time: float) -> bool:
-        """A receiver changes its talker with the constellations in use, and keeps its beat."""
+        """A receiver changes its talker ID with the constellations in use, but not its timing."""
         talkers = source.name[:2], self._source.name[:2]
         return (
             source.kind == self._source.kind
@@ -104,14 +104,14 @@ class Stamper:
         self._waiting: list[_Unstamped] = []
         variations = (reading.degrees for reading in head if isinstance(reading, Variation))
         self._variation = next(variations, None)
-        self._time: float | None = None  # of the last accepted Tick
-        self._fix_time = math.nan  # of the last Tick from any sender
+        self._time: float | None = None  # of the last accepted TimeOfDay
+        self._fix_time = math.nan  # of the last TimeOfDay from any sender
         self._has_heading = any(isinstance(reading, Heading) for reading in head)
-        dated = [r.midnight + r.seconds for r in head if isinstance(r, Tick) and r.midnight]
+        dated = [r.midnight + r.seconds for r in head if isinstance(r, TimeOfDay) and r.midnight]
         self._first_dated = dated[0] if dated else None
-        # Senders go round in bursts. What the log opens with, before any time, leads its burst.
+        # Sentences come in bursts. Those before the log's first time are the start of a burst.
         self._leading: set[tuple[int, str]] = set()
-        ticks = [reading for reading in head if isinstance(reading, Tick)]
+        ticks = [reading for reading in head if isinstance(reading, TimeOfDay)]
         clock = min(ticks, key=lambda tick: tick.source.rank, default=None)
         for reading in head:
             if reading is clock:
@@ -120,13 +120,13 @@ class Stamper:
                 self._leading.add(reading.source.kind)
 
     def add(self, reading: Reading) -> Iterator[Measurement]:
-        if isinstance(reading, Tick):
+        if isinstance(reading, TimeOfDay):
             time = self._fix_time = self._time_of(reading)
             if self._clocks.accepts(reading.source, time) and time != self._time:
                 yield from self._release(time)
-        elif isinstance(reading, Fix) and reading.stamped:
+        elif isinstance(reading, GroundVelocity) and reading.stamped:
             yield from self._fix(reading, self._fix_time)
-        elif isinstance(reading, Position):
+        elif isinstance(reading, GeoPosition):
             yield from self._position(reading, self._fix_time)
         elif isinstance(reading, Variation):
             self._variation = reading.degrees
@@ -145,7 +145,7 @@ class Stamper:
     def _is_asked_for(self, reading: WaterSpeed) -> bool:
         return self._speed_sensor in (reading.source.name, reading.source.name[2:])
 
-    def _time_of(self, tick: Tick) -> float:
+    def _time_of(self, tick: TimeOfDay) -> float:
         carried = nearest(tick.seconds, self._first_dated if self._time is None else self._time)
         if tick.midnight is None:
             return carried
@@ -172,14 +172,14 @@ class Stamper:
             else:
                 stamped = [] if start is None else [(items[0], start)]
             for item, stamp in stamped:
-                if isinstance(item, Fix):
+                if isinstance(item, GroundVelocity):
                     yield from self._fix(item, stamp)
                 elif isinstance(item, Heading):
                     yield from self._heading(item, stamp)
                 elif self._logs.accepts(item.source, stamp):
                     yield RelativeSpeed(stamp, item.speed)
 
-    def _position(self, position: Position, time: float) -> Iterator[Measurement]:
+    def _position(self, position: GeoPosition, time: float) -> Iterator[Measurement]:
         if not math.isnan(position.height):
             self._height = time, position.height
         if math.isnan(time) or not self._receivers.accepts(position.source, time):
@@ -198,7 +198,7 @@ class Stamper:
         when, up = self._height
         return up if abs(time - when) <= _FRESH else math.nan
 
-    def _fix(self, fix: Fix, time: float) -> Iterator[Measurement]:
+    def _fix(self, fix: GroundVelocity, time: float) -> Iterator[Measurement]:
         if math.isnan(time) or self._from_position or (fix.in_body and not self._has_heading):
             return
         if self._velocities.accepts(fix.source, time):
@@ -220,7 +220,7 @@ class Stamper:
         return Sample(time, x, y, math.nan, east, north, z, up)
 
     def _heading(self, heading: Heading, time: float) -> Iterator[Measurement]:
-        # Its own stamp is the finer, unless it is on another clock, such as GPS time.
+        # Prefer the sentence's own stamp, unless it is on another clock, such as GPS time.
         if abs(lead := math.remainder(heading.seconds - time, DAY)) <= _FRESH:
             time += lead
         if not self._compasses.accepts(heading.source, time):

@@ -1,4 +1,4 @@
-"""The input settings on a log other than a bag: each is applied or refused, never ignored."""
+"""Refuses the input settings that cannot apply to a log's format, so that none is ignored."""
 
 from __future__ import annotations
 

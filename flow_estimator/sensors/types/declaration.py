@@ -26,9 +26,9 @@ class Fields(NamedTuple):
     number: float = nan  # a bare heading or speed
     child_frame_id: bytes = b""
     flagged_valid: bool = True  # counts only on a topic that has set it, as some never do
-    through_flow: bool | None = None  # whether `linear` is, where the message says
+    through_flow: bool | None = None  # whether `linear` is relative to the flow
     knows_north: bool = True
-    resets: int = 0  # steps when the filter behind it jumps
+    resets: int = 0  # counts the resets of the source's filter
     is_synthetic: bool = False  # an airspeed that no sensor measured
 
 
