@@ -2,9 +2,10 @@
 
 python -m benchmarks.fit_priors CORPUS.csv [--rounds N] [--write]
 
-The cost is the weighted mean of the logarithm of each log's energy. It is lowered by simultaneous
-perturbation stochastic approximation (Spall, 1992) in the priors' logarithms: each log is run with
-a random change of all the priors, and with the opposite change, and the difference is a gradient.
+The cost is the weighted mean of the logarithm of each log's energy, plus a charge for ellipses
+that fail. It is lowered by simultaneous perturbation stochastic approximation in the priors'
+logarithms: each log is run with a random change of all the priors, and with the opposite change,
+and the difference is a gradient. It starts from the rough guesses in first_priors.json.
 
 The fit is a sum of such steps, each from one log. So a vehicle is left out by taking its own steps
 back. The other logs' steps were made to balance those, so this errs on the side of a worse score.
@@ -16,6 +17,7 @@ import argparse
 import dataclasses
 import functools
 import inspect
+import json
 import math
 import multiprocessing
 import re
@@ -28,19 +30,21 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import corpus, scoring
-from flow_estimator.estimation.priors import PRIORS, Priors
+from flow_estimator.estimation.priors import Priors
 from flow_estimator.fitting.types import Floats
 
 REAL = ("real at sea", "real in the air", "with a speed sensor")
 WEIGHTS = dict(zip(REAL, (0.33, 0.22, 0.08), strict=True)) | {
     "varying flows": 0.2,
     "steady flows": 0.14,
-    "cases": 0.03,
+    "cases": 0.07,
 }
+FIRST = Priors(**json.loads(Path(__file__).with_name("first_priors.json").read_text()))
 NAMES = [field.name for field in dataclasses.fields(Priors)]
 # A power or a factor acts more strongly than a size does, and odds less. This evens them out.
-_BY_UNIT = {"power": 0.5, "factor": 0.4, "odds": 2.0}
+_BY_UNIT = {"power": 0.5, "factor": 0.4, "odds": 1.6}
 _PERTURBATION, _RATE, _LONGEST_STEP, _PULL = 0.2, 3.5, 0.3, 0.015  # the last is toward the start
+_HELD, _FAILING = 0.95, 1.0
 _MOST_CHANGE = 0.4  # of a log's cost, so that a change of hypothesis is no huge gradient
 
 _runs: list[corpus.Run] = []  # the workers are forked, so they have these too
@@ -53,7 +57,13 @@ def scales() -> Floats:
 
 def moved(change: Floats) -> Priors:
     factors = np.exp(change * scales())
-    return Priors(*(np.array(dataclasses.astuple(PRIORS)) * factors).tolist())
+    return Priors(*(np.array(dataclasses.astuple(FIRST)) * factors).tolist())
+
+
+def cost(score: scoring.Score) -> float:
+    """A few logs cannot show how often others mislead, so an ellipse that fails costs extra."""
+    failing = max(_HELD - score.held, 0.0) + 2 * score.misled
+    return math.log(score.energy) + (0.0 if math.isnan(failing) else _FAILING * failing)
 
 
 def run_score(index: int, priors: Priors) -> scoring.Score:
@@ -77,7 +87,7 @@ def fit(
         drawn = chances.cumsum().searchsorted((np.arange(pairs) + random.random()) / pairs).tolist()
         signs = random.choice([-1.0, 1.0], (pairs, len(NAMES)))
         tried = [moved(change + way * _PERTURBATION * sign) for way in (1, -1) for sign in signs]
-        costs = np.log([score.energy for score in scores(drawn * 2, tried)]).reshape(2, pairs)
+        costs = np.array([cost(score) for score in scores(drawn * 2, tried)]).reshape(2, pairs)
         slopes = (costs[0] - costs[1]).clip(-_MOST_CHANGE, _MOST_CHANGE) / (2 * _PERTURBATION)
         importance = weights[drawn] / chances[drawn] / pairs
         steps = -_RATE * (slopes * importance)[:, None] * signs
@@ -89,7 +99,7 @@ def fit(
         for vehicle, part in parts.items() if number >= rounds // 2 else ():
             averages[vehicle] += part / (rounds - rounds // 2)
         energy = math.exp(costs.mean(axis=0) @ importance / importance.sum())
-        print(f"round {number + 1}: energy {energy:.3f} with the priors perturbed", flush=True)
+        print(f"round {number + 1}: cost {energy:.3f} with the priors perturbed", flush=True)
     return averages
 
 
@@ -133,7 +143,7 @@ def main() -> int:
         if args.write:
             path = Path(inspect.getfile(Priors))
             path.write_text(rewritten(path.read_text(), fitted))
-        show("Before", real, scores(real, [PRIORS] * len(real)))
+        show("Before", real, scores(real, [FIRST] * len(real)))
         show("Fitted", every, scores(every, [fitted] * len(every)))
         without = [moved(change - parts[_runs[index].vehicle]) for index in real]
         show("Each real vehicle left out of the fit in turn", real, scores(real, without))

@@ -11,7 +11,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -57,8 +57,16 @@ class Hypotheses:
     """For a state that starts with the flow, the speed's error, the deviation, and the sensor's."""
 
     def __init__(
-        self, priors: Priors, settings: Settings, body_frame_odds: int, sensor: bool
+        self, priors: Priors, is_fast: bool, settings: Settings, body_frame_odds: int, sensor: bool
     ) -> None:
+        if is_fast and settings.vehicle.type != "marine":
+            priors = replace(
+                priors,
+                hold_chance=priors.wing_hold * priors.hold_chance,
+                helm_chance=priors.wing_hold * priors.helm_chance,
+                sail_chance=priors.wing_hold * priors.sail_chance,
+                bad_compass_chance=priors.wing_compass * priors.bad_compass_chance,
+            )
         flows = [
             _Error(priors.calm_chance, priors.calm_flow),
             _Error(1.0, priors.flow),
@@ -154,7 +162,7 @@ def _deviations(priors: Priors, settings: Settings, body_frame_odds: int) -> lis
     errors = [
         _Error(priors.gyro_chance + 1 - shows, _GYRO),
         _Error(shows, priors.deviation),
-        _Error(shows * priors.bad_compass_chance, _UNSWUNG, fault=BAD_COMPASS),
+        _Error(shows * priors.poor_compass_chance, _UNSWUNG, fault=BAD_COMPASS),
         _Error(shows * priors.bad_compass_chance, _WILD, fault=BAD_COMPASS),
         _Error(shows * priors.course_chance, _GYRO, leak=_COURSE_LEAK, fault=COURSE_AS_HEADING),
     ]

@@ -41,6 +41,9 @@ _DEAD_BAND = 0.07  # of the speed. See `_held`
 _LEAST_WAY, _FULL_WAY, _MOST_CRAB = 0.2, 0.8, math.radians(50)  # of the speed, and an angle
 _WELL_KNOWN = 0.1  # of the speed: a flow with a smaller sigma is fit to linearise about
 _ON_RUNWAY = 1.0  # of the speed that a wing is missing, as noise: its wheels may be on the ground
+_LOSS_LEEWAY = 0.16  # of the speed loss that slip does not explain: what a yacht's leeway needs
+_FASTEST_BOAT = 9.0  # m/s, mostly
+_SUDDEN = 0.04  # of the speed: a sensor that jumps by more in one block has changed its scale
 _LOSS_PER_SLIP = 1.5  # of the speed, for each radian
 _IDENTITY = np.eye(2)
 _MOUNTING, _UNSEEN_OFFSET, _BODY_FRAME_CHANCE = math.radians(1.0), math.radians(2.5), 0.3
@@ -67,15 +70,19 @@ class TurnModel:
         self.drift_angle = DriftAngle()
         self._sensor_height = math.nan
         self._body_frame_chance = self._unexplained_loss = 0.0
+        self._cruise, self._sensor_error = 1.0, math.nan
         self._jumps = np.zeros((3, self.state.moving))
         self._jumps[1, self.state.flow] = priors.flow_jump
         self._jumps[0, self.state.speed] = priors.throttle_jump
-        self._jumps[2, self.state.scale] = priors.sensor_jump
 
     def take_body_frame_odds(self, body_frame_odds: int) -> None:
         self.body_frame_odds = body_frame_odds
         self._hypotheses = hypotheses_for(
-            self._priors, self._settings, body_frame_odds, self._has_sensor
+            self._priors,
+            self.setup.speed > _FASTEST_BOAT,
+            self._settings,
+            body_frame_odds,
+            self._has_sensor,
         )
 
     def start(self) -> Bank:
@@ -139,7 +146,6 @@ class TurnModel:
         seen = flow * along.conjugate()  # the flow along the path, + i·across it
         cos, sin = along.real, along.imag
         self.drift_angle.add(cmath.phase(body), block.end - block.start)
-        cruise = max(last.state.mean[state.speed.start], _LEAST_WAY) if last else 1.0
         transient = math.dist(size[1:], size[:-1])
         steady = 0.12 * lagged[0, 2]
         repeated = (cos * transient, sin * transient, cos * steady, sin * steady)
@@ -147,7 +153,7 @@ class TurnModel:
         design = np.zeros((3, state.size))
         by_speed, by_angle, by_sensor = design
         by_speed[state.speed], by_speed[state.habit] = 1.0, (cos, sin)
-        by_speed[state.speed_loss], by_speed[state.climb_loss] = -cruise * even, -climb
+        by_speed[state.speed_loss], by_speed[state.climb_loss] = -self._cruise * even, -climb
         by_speed[state.repeated_speed] = by_angle[state.repeated_angle] = repeated
         by_speed[state.slow.start] = by_angle[state.slow.start + 1] = 1.0
         by_sensor[:] = by_speed
@@ -167,6 +173,10 @@ class TurnModel:
         if values[2] > 0:
             rows = [*rows, 2]
             self._sensor_row(by_sensor, values[2], block.height, size[1], (cos, sin))
+            error = values[2] - through.real
+            is_sudden, self._sensor_error = abs(error - self._sensor_error) > _SUDDEN, error
+            self._jumps[2, state.scale] = self._priors.sensor_jump * is_sudden
+            self._jumps[2, state.flow] = self._priors.sensor_jump * (not is_sudden)
             values[2] += hold * (abs(body) - through.real - seen.real)
 
         noise = np.zeros((level.LEVELS, 3))
@@ -190,12 +200,13 @@ class TurnModel:
         speed, mean = self.setup.speed, found.mean[:2]
         if len(found.mean) == self.state.size:  # the smoother gives only the watched states
             self._body_frame_chance, self._unexplained_loss = self._blind_spots(found)
+            self._cruise = max(float(found.mean[self.state.speed.start]), _LEAST_WAY)
         habit = found.mean[2:4] + chances[hypotheses.GROUND_SPEED_HOLD] * mean
         leeway = self._priors.leeway**2 * (habit @ habit)
-        leeway += (self._priors.loss_leeway * self._unexplained_loss) ** 2
+        leeway += (_LOSS_LEEWAY * self._unexplained_loss) ** 2
         across = _UNSEEN_OFFSET * np.array([-mean[1], mean[0]])
         covariance = self._priors.widening**2 * found.covariance[:2, :2]
-        covariance += (self._settings.vehicle.windage**2 + leeway) * _IDENTITY
+        covariance += ((self._settings.vehicle.windage * self._cruise) ** 2 + leeway) * _IDENTITY
         covariance += self._body_frame_chance * across[:, None] * across
         flow = Gaussian(speed * mean, speed**2 * covariance)
         return Posterior(time, flow, found, levels, chances)

@@ -49,6 +49,8 @@ class Motion:
         if state.profile.stop > state.profile.start:
             sizes = np.repeat([priors.shear**2, *(1 / WAVES), *(1 / WAVES)], 2)
             steady[level.LAYERS, state.profile] = self._in_height * sizes
+            least_slope = priors.least_shear * self._wavelength / speed
+            steady[level.FIXED, self._slope] = self._in_height * least_slope**2
 
     def between(
         self, before: Block, block: Block, turning: float, blind: tuple[float, float, float]
@@ -103,7 +105,8 @@ class Motion:
     def per_height(self, levels: Floats) -> float:
         """In 1/s: how much the flow may differ a metre higher, with these noise levels."""
         slope = math.hypot(self._priors.shear, math.tau) * levels[level.LAYERS]
-        return float(math.sqrt(self._in_height) * slope * self._speed / self._wavelength)
+        shear = math.hypot(slope * self._speed / self._wavelength, self._priors.least_shear)
+        return math.sqrt(self._in_height) * shear
 
     def _profile(self, height: float) -> Floats:
         x = height / self._wavelength

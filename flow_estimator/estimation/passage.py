@@ -196,7 +196,7 @@ class Passage:
         self._heights = min(self._heights[0], block.height), max(self._heights[1], block.height)
         self._count, self._guessed = self._count + 1, self._guessed + self.model.is_guessing
         if block.reading > 0 and math.isfinite(self.model.setup.sensor_scale):
-            self.sensor_fault = self._scale_watch.fault(posterior, self.model.state)
+            self.sensor_fault = self._scale_watch.fault(posterior, self.model.state, abs(through))
             self.model.sensor_is_faulty = self.sensor_fault == FOULED
         if self._count % _CHECKPOINT_STEPS == 0 and self._count > 3 * _CHECKPOINT_STEPS:
             best = likeliest(bank.weights(), _CHECKPOINT_FILTERS)[0]

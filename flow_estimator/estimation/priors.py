@@ -58,6 +58,7 @@ class Priors:
     layer_power: float = 0.82  # power. Of the speed, by which that wavelength grows
     layers: float = 0.015  # speed. Each wave of that profile
     shear: float = 2.0  # layers. The profile's slope, over one such wavelength
+    least_shear: float = 0.004  # 1/s. What that slope may be however uniform the flow has been
     layer_walk: float = 1.2  # layers. What the profile misses, over one such wavelength
     layer_time: float = 7800.0  # s. How long the profile lasts
 
@@ -71,12 +72,14 @@ class Priors:
     habit_chance: float = 0.18  # odds. That this is five times as large
     sail_chance: float = 0.045  # odds. That it is as large as under sail
     leeway: float = 0.09  # share. Of such a speed error, as leeway that no turn can tell from flow
-    loss_leeway: float = 0.072  # share. The same, of a speed loss in turns that no slip explains
     gyro_chance: float = 1.8  # odds. That the heading is as good as a gyro's
     deviation: float = 0.012  # rad. An ordinary compass's deviation
+    poor_compass_chance: float = 0.05  # odds. Of a deviation of several degrees
     bad_compass_chance: float = 0.0029  # odds. Of a deviation of tens of degrees
     hold_chance: float = 0.036  # odds. That the vehicle holds its speed over the ground
     helm_chance: float = 0.031  # odds. That it does so only loosely, as a helmsman in a river does
+    wing_hold: float = 0.15  # share. Of those two odds, for an aircraft
+    wing_compass: float = 3.0  # times. The odds of a bad compass, for an aircraft
     course_chance: float = 0.1  # odds. That the heading is really the course
     hypothesis_temper: float = 0.69  # power. Of the likelihood, in a hypothesis's weight
 
@@ -85,7 +88,7 @@ class Priors:
     sensor_walk: float = 0.0019  # share. The random walk of its scale in 100 s
     sensor_bias: float = 0.043  # speed. Its zero error, and any other change of scale with speed
     sensor_habit: float = 0.0033  # speed. The part of its error that follows the heading
-    sensor_jump: float = 0.25  # share. Of its outlier, which is a change of its scale
+    sensor_jump: float = 0.25  # share. Of its outlier, which is a change of scale or of flow
 
 
 PRIORS = Priors()

@@ -17,7 +17,8 @@ STUCK, GROUND_SPEED, FOULED = (
 FAULTS = (STUCK, GROUND_SPEED, FOULED, WRONG_SENSOR)
 _CHANGE = 0.1  # of the speed: more than a sound sensor can be off by
 _STUCK_TIME, _STUCK_READINGS = 8.0, 30  # s, and as a multiple of a reading's usual life
-_SURE = 0.95
+_OTHER_SPEED = 0.3
+_SURE = 0.8
 
 
 class StuckSensorDetector:
@@ -52,15 +53,17 @@ class ScaleWatch:
     """Keeps the first scale that is well known. A sensor that later leaves it is fouled."""
 
     def __init__(self) -> None:
-        self._first = math.nan
+        self._first = self._speed = math.nan  # that scale, and the speed then
 
-    def fault(self, posterior: Posterior, state: State) -> str:
-        """A code, or ""."""
+    def fault(self, posterior: Posterior, state: State, speed: float) -> str:
+        """A code, or "". At another speed a sound sensor may have another scale."""
         found, index = posterior.state, state.scale.start
         if posterior.chances[WRONG_SENSOR] > _SURE:
             error, flow = complex(*found.mean[state.sensor_habit]), complex(*found.mean[state.flow])
             return GROUND_SPEED if abs(error - flow) < 0.3 * abs(flow) else WRONG_SENSOR
         scale, sigma = 1 + found.mean[index], math.sqrt(abs(found.covariance[index, index]))
         if math.isnan(self._first) and sigma < _CHANGE / 3:
-            self._first = scale
+            self._first, self._speed = scale, speed
+        if not abs(speed - self._speed) < _OTHER_SPEED * self._speed:
+            return ""
         return FOULED if abs(scale - self._first) > max(_CHANGE, 3 * sigma) else ""

@@ -14,7 +14,9 @@ from flow_estimator.estimation.bank import draws
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.fitting.types import Floats
 
-FILTERS = 61
+# The bank is every pair of a vehicle's noise levels and a flow's. The vehicle's show far more
+# clearly in the likelihood, so otherwise the flow's would be whatever came with the best of them.
+_VEHICLES, _RESTLESSNESS = 31, np.array([-0.6, 1.2])  # the last in sigmas
 LAGS = np.array([0.02, 0.08, 0.3, 1.0])  # of slip and speed behind the yaw rate, in half turns
 WAVES = np.array([1.0, 2.5])  # of the flow's profile, in one `Priors.layer_height`
 
@@ -74,13 +76,19 @@ class State:
 @functools.lru_cache(maxsize=2)
 def noise_levels(priors: Priors) -> Floats:
     """(filters, levels), squared: evenly spread draws from their prior."""
-    uniform, normal = draws(FILTERS, 11)
+    vehicles = draws(_VEHICLES, 10)
+    uniform, normal = np.repeat(vehicles, len(_RESTLESSNESS), axis=2)
+    restless = np.tile(_RESTLESSNESS, _VEHICLES)
     narrow, wide = priors.spread**normal, priors.flow_spread**normal
     rough = priors.least_roughness * (priors.most_roughness / priors.least_roughness) ** uniform[0]
-    levels = np.ones((LEVELS, FILTERS))
+    levels = np.ones((LEVELS, len(restless)))
     levels[ROUGHNESS] = rough
     levels[THROTTLE] = priors.throttle * rough * priors.throttle_spread ** normal[1]
-    levels[WALK] = priors.walk * np.sqrt(np.maximum(rough / priors.walk_roughness, 1)) * wide[2]
+    levels[WALK] = (
+        priors.walk
+        * np.sqrt(np.maximum(rough / priors.walk_roughness, 1))
+        * priors.flow_spread ** (restless + 0.3 * normal[2])
+    )
     levels[SIDESLIP] = priors.sideslip * priors.hull_spread ** normal[3]
     levels[SPEED_LOSS] = priors.speed_loss * priors.hull_spread ** normal[3]
     levels[SLOW_SPEED] = priors.slow_speed * rough * narrow[4]
@@ -88,8 +96,8 @@ def noise_levels(priors: Priors) -> Floats:
     levels[BRIEF] = priors.brief * rough * narrow[6]
     levels[GUST] = priors.gust * rough * wide[7]
     levels[IN_TURN] = priors.in_turn * rough * narrow[8]
-    levels[LAYERS] = priors.layers * wide[9]
-    levels[SENSOR] = priors.sensor * rough * narrow[10]
+    levels[LAYERS] = priors.layers * priors.flow_spread ** (restless - 0.3 * normal[2])
+    levels[SENSOR] = priors.sensor * rough * narrow[9]
     return np.ascontiguousarray(levels.T) ** 2
 
 

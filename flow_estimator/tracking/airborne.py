@@ -24,6 +24,10 @@ class AirborneDetector:
         self._last_climb = 0.0  # the last that was more than noise
         self._ground = self._first = math.nan  # the heights at which it last stood, and began
 
+    def assume_flying(self) -> None:
+        self._set(is_flying=True)
+        self._has_moved = True
+
     def add(self, block: TiltBlock) -> bool:
         """Whether this block's tilt is one that shows the wind."""
         if math.isnan(self._first):
@@ -34,8 +38,7 @@ class AirborneDetector:
         if is_moving:
             self._still.clear()
             if self._was_moving:
-                self._set(is_flying=True)
-                self._has_moved = True
+                self.assume_flying()
         else:
             self._still.append(block)
             if len(self._still) >= _LEAST_BLOCKS:
@@ -48,7 +51,9 @@ class AirborneDetector:
         if not self._has_moved:  # the log may have begun in a hover
             self._set(self.is_flying or self._is_rocking(_MOST_BLOCKS))
         elif self.is_flying and self._is_low(block):
-            self._set(self._is_rocking(_LEAST_BLOCKS))
+            # With no descent to go by, only a longer stillness tells the ground from calm air.
+            count = _LEAST_BLOCKS if self._last_climb else _MOST_BLOCKS
+            self._set(len(self._still) < count or self._is_rocking(count))
         if self.is_on_ground:
             self._ground = block.height
         elif not self._has_moved:

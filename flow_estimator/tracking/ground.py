@@ -39,7 +39,9 @@ def may_be_on_wheels(passage: Passage, vehicle_type: str) -> bool:
 def shows_no_flow(passage: Passage) -> bool:
     """Whether the vehicle has gone just where it pointed, as wheels and multirotors do."""
     posterior, model = passage.filter.posterior, passage.model
-    if posterior is None or model.drift_angle.spread > _NO_DRIFT:
+    if posterior is None or passage.settings.method != "xypsi":
+        return False
+    if model.drift_angle.spread > _NO_DRIFT:
         return False
     sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / passage.speed
     terms, state = posterior.state.mean, model.state

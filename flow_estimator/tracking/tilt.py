@@ -30,7 +30,7 @@ class TiltTracker:
         """`filters` collects what the smoother needs."""
         self._filters = filters
         self._filter: Filter[TiltBlock] | None = None
-        self._airborne = AirborneDetector()
+        self.airborne = AirborneDetector()
         self._last: TiltBlock | None = None
         self._count, self._drawn = 0, list[tuple[float, float]]()
         self.calibration: dict[str, float] = {}
@@ -49,8 +49,8 @@ class TiltTracker:
             if time[last] - time[first] <= settings.maneuver.max_gap:
                 self._add(TiltBlock.of(samples[first : last + 1]), settings)
         posterior = self._filter.posterior if self._filter else None
-        if not self._airborne.is_flying or posterior is None or self._last is None:
-            return Track(reason="on_ground" if self._airborne.is_on_ground else "")
+        if not self.airborne.is_flying or posterior is None or self._last is None:
+            return Track(reason="on_ground" if self.airborne.is_on_ground else "")
         drift = Drift.expected(settings.tracking, _USUAL_SPEED, abs(posterior.vector))
         place = Place(posterior.time, stretch.travelled, self._last.height)
         speed = abs(self._last.velocity - posterior.vector)
@@ -65,7 +65,7 @@ class TiltTracker:
 
     def _add(self, block: TiltBlock, settings: Settings) -> None:
         self._last = block
-        if not self._airborne.add(block):
+        if not self.airborne.add(block):
             return
         if self._filter is None:
             self._filter = Filter(MultirotorModel(settings), 0 if self._filters is None else None)

@@ -50,6 +50,8 @@ class Tracker:
                 self._turns.doubt()
             self._by_tilt = by_tilt
             self._carry()
+            if by_tilt and self._carried:
+                self.tilt.airborne.assume_flying()
         try:
             if not isinstance(stretch, BlockStretch):
                 self._show(self.tilt.add(stretch, settings))

@@ -8,6 +8,7 @@ import pytest
 from support.flights import FLOW, REAL, fly, published, turns
 
 from benchmarks import columns, corpus, fit_priors
+from benchmarks.fit_priors import FIRST
 from flow_estimator.estimation import priors
 from flow_estimator.estimation.priors import PRIORS
 
@@ -33,13 +34,13 @@ def test_the_fit_finds_a_known_optimum_and_a_vehicle_left_out_takes_its_pull_alo
     def scores(indices, tried):
         for index, each in zip(indices, tried, strict=True):
             name = ("gust", "brief")[index]
-            miss = math.log(getattr(each, name) / getattr(PRIORS, name) / 2)
-            yield SimpleNamespace(energy=math.exp(0.3 * miss**2))
+            miss = math.log(getattr(each, name) / getattr(FIRST, name) / 2)
+            yield SimpleNamespace(energy=math.exp(0.3 * miss**2), held=1.0, misled=0.0)
 
     parts = fit_priors.fit(scores, rounds=8, pairs=200)
     both, only_a = fit_priors.moved(parts["a"] + parts["b"]), fit_priors.moved(parts["a"])
-    assert (both.gust / PRIORS.gust, both.brief / PRIORS.brief) == pytest.approx((2, 2), rel=0.1)
-    assert only_a.brief == pytest.approx(PRIORS.brief, rel=0.1)
+    assert (both.gust / FIRST.gust, both.brief / FIRST.brief) == pytest.approx((2, 2), rel=0.1)
+    assert only_a.brief == pytest.approx(FIRST.brief, rel=0.1)
 
 
 def test_rewriting_the_table_changes_only_its_numbers():

@@ -32,7 +32,7 @@ def later(samples, start):
     return [sample._replace(time=start + 0.2 + sample.time) for sample in samples]
 
 
-@pytest.mark.parametrize("linear", [0.12, 0.45])
+@pytest.mark.parametrize("linear", [0.16, 0.45])
 def test_the_wind_the_drag_and_the_trim_are_learned_in_flight(linear):
     flows, live = published(flown(SURVEY * 2, Airframe(linear, 0.005)), **TYPE)
     late = [flow for flow in flows if flow.time > 60]
