@@ -29,12 +29,13 @@ GROUND_SPEED_HOLD, COURSE_AS_HEADING, BAD_COMPASS, UNEVEN_SPEED, WRONG_SENSOR = 
     "relative_speed_disagrees",
 )
 _GYRO, _UNSWUNG, _WILD = math.radians(0.2), math.radians(5), math.radians(20)
-_STRONG_FLOW, _LEAST_HABIT, _SAIL_HABIT = 0.8, 0.001, 0.2  # of the speed
-_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE = 0.03, 0.15
+_STRONG_FLOW, _LEAST_HABIT = 0.8, 0.001  # of the speed
+_SAIL_HABIT = 6.0  # times the unsteadiness of the speed
+_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE = 0.03, 0.25
 # Shares of the flow that a held ground speed, or a course given as the heading, still shows.
 _TIGHT_HOLD, _LOOSE_HOLD, _COURSE_LEAK = 0.04, 0.35, 0.12
 # A heading that is further from the course, on average, is ever less likely to be a copy of it.
-_CLOSE_TO_COURSE, _COPY_OF_COURSE = math.radians(3.0), math.radians(0.8)
+_CLOSE_TO_COURSE, _COPY_OF_COURSE = math.radians(3.0), math.radians(0.4)
 _CALIBRATED_CHANCE = 5.0
 _QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
 # A 95% ellipse must hold any alternative with more than 5%. Its variance alone holds it from 14%.
@@ -149,7 +150,7 @@ def _speed_errors(priors: Priors, settings: Settings) -> list[_Error]:
     return [
         _Error(1.0, _LEAST_HABIT, priors.habit),
         _Error(priors.habit_chance, _LEAST_HABIT, 5 * priors.habit),
-        _Error(priors.sail_chance, _SAIL_HABIT, 5 * priors.habit, fault=UNEVEN_SPEED),
+        _Error(priors.sail_chance, _LEAST_HABIT, _SAIL_HABIT, fault=UNEVEN_SPEED),
         *held,
     ]
 

@@ -78,7 +78,7 @@ class Priors:
     bad_compass_chance: float = 0.0029  # odds. Of a deviation of tens of degrees
     hold_chance: float = 0.036  # odds. That the vehicle holds its speed over the ground
     helm_chance: float = 0.031  # odds. That it does so only loosely, as a helmsman in a river does
-    wing_hold: float = 0.15  # share. Of those two odds, for an aircraft
+    wing_hold: float = 0.05  # share. Of those two odds, for an aircraft
     wing_compass: float = 3.0  # times. The odds of a bad compass, for an aircraft
     course_chance: float = 0.1  # odds. That the heading is really the course
     hypothesis_temper: float = 0.69  # power. Of the likelihood, in a hypothesis's weight

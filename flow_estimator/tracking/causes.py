@@ -56,6 +56,7 @@ AT_ANCHOR = (
     "a mooring, and makes no way through the water"
 )
 _SURE, _DOUBTFUL = 0.6, 0.3  # a hypothesis is warned of above the first, until below the second
+_WEAK = 0.03  # of the speed
 _SLOW_TO_RECOVER = 0.15  # a ship that may lose so much speed is uneven for that reason alone
 _FROZEN_TIME, _FROZEN_TURN = 20.0, math.radians(60)
 
@@ -70,7 +71,11 @@ def faults(passage: Passage, before: frozenset[str], after_maneuver: bool) -> fr
     if after_maneuver and settings.method == "xypsi":
         for code, chance in posterior.chances.items():
             standing.setdefault(code, chance > (_DOUBTFUL if code in before else _SURE))
-        if passage.model.drift_angle.size < compass.COPY and hypotheses.COURSE_AS_HEADING in before:
+        if abs(posterior.vector) < _WEAK * passage.speed:  # then neither matters
+            standing[hypotheses.GROUND_SPEED_HOLD] = standing[hypotheses.COURSE_AS_HEADING] = False
+        elif (
+            passage.model.drift_angle.size < compass.COPY and hypotheses.COURSE_AS_HEADING in before
+        ):
             standing[hypotheses.COURSE_AS_HEADING] = True  # its cause has not gone
         if settings.vehicle.holds_ground_speed:
             standing[hypotheses.GROUND_SPEED_HOLD] = False
