@@ -10,7 +10,6 @@ import numpy as np
 
 from flow_estimator.fitting.types import Floats
 from flow_estimator.planning.kernels import Separations
-from flow_estimator.samples.measurements import MAX_SPEED
 from flow_estimator.tracking.flow_sample import FlowSample
 
 _LEAST_VARIANCE = 1e-10  # (m/s)², so that a singular covariance can be used
@@ -20,6 +19,7 @@ _PER_HEIGHT, _PER_SECOND = 30.0, 0.05
 
 # Samples that are at most this far apart are successive values of one filter, as on ~/flow_track.
 _TRACK_GAP = 31.0  # s
+_FASTEST = 200.0  # m/s; a quicker step is a break in the track
 _LAG = 45.0  # s over which such a filter averages, so its value belongs to places behind it
 # The variance by which such a filter revises its answer while the flow stays as it is.
 _REVISION_PER_CHANGE = 0.35  # of the change in its covariance
@@ -109,7 +109,7 @@ def distances(apart: Separations) -> Floats:
 def _lagged_places(points: Floats) -> Floats:
     """East and north, through a first-order lag along each unbroken track."""
     elapsed, places = np.diff(points[:, 0]), (points[:, 1] + 1j * points[:, 2]).tolist()
-    is_unbroken = (elapsed <= _TRACK_GAP) & (np.abs(np.diff(places)) <= MAX_SPEED * elapsed)
+    is_unbroken = (elapsed <= _TRACK_GAP) & (np.abs(np.diff(places)) <= _FASTEST * elapsed)
     kept = np.where(is_unbroken, np.exp(-elapsed / _LAG), 0.0)
     for index, share in enumerate(kept.tolist()):
         places[index + 1] += share * (places[index] - places[index + 1])
