@@ -10,6 +10,7 @@ from flow_estimator.estimation import state as level
 from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.state import WAVES, State
+from flow_estimator.estimation.turning import Turning
 from flow_estimator.fitting.types import Floats
 from flow_estimator.settings.estimation import TrackingSettings
 
@@ -17,6 +18,7 @@ _WALK_TIME = 100.0  # s, over which the priors give each random walk
 _TREND_TIME = 5400.0  # s: an eighth of a tide
 _SHEAR_HEIGHT = 2.0  # wavelengths, after which the slope is another
 _AUTOMATIC_SHEAR = 0.01  # 1/s: the value of tracking.drift_per_m that leaves the priors as they are
+_UNSEEN_CHANGE = 0.1  # of the speed after a gap, and of a faulty sensor's scale in 100 s
 _BLIND = 10.0  # a blind measurement's own error walks with so many times the flow's variance
 
 
@@ -53,12 +55,11 @@ class Motion:
             steady[level.FIXED, self._slope] = self._in_height * least_slope**2
 
     def between(
-        self, before: Block, block: Block, turning: float, blind: tuple[float, float, float]
+        self, before: Block, block: Block, turning: Turning, blind: tuple[float, float, float]
     ) -> tuple[Floats, Floats]:
         """A step's transition and process noise.
 
-        `turning` is about 1 as a turn begins. `blind` is the chance, for each measurement, that it
-        does not show the flow.
+        `blind` is the chance, for each measurement, that it does not show the flow.
         """
         state, priors = self._state, self._priors
         elapsed, climbed = block.time - before.time, block.height - before.height
@@ -71,17 +72,18 @@ class Motion:
 
         renewed = 1 - keep * keep
         noise = self.steady_variances * renewed
-        noise[level.IN_TURN, state.slow.start : state.slow.start + 2] = (
-            turning**2 * renewed[state.slow.start]
-        )
+        slow, in_turn = state.slow.start, turning.change + priors.steady_turn * turning.size
+        noise[level.IN_TURN, slow : slow + 2] = in_turn**2 * renewed[slow]
         walks = elapsed / _WALK_TIME
         noise[level.THROTTLE, state.speed] = walks
         noise[level.FIXED, state.speed] = (
             priors.climb_change * (block.climb - before.climb) / self._speed
         ) ** 2
         if block.start > before.end:  # it stopped or was not seen, and may go on at any speed
-            noise[level.FIXED, state.speed] += 0.1**2
-        noise[level.FIXED, state.scale] = walks * (priors.sensor_walk**2 + blind[2] * 0.1**2)
+            noise[level.FIXED, state.speed] += _UNSEEN_CHANGE**2
+        noise[level.FIXED, state.scale] = walks * (
+            priors.sensor_walk**2 + blind[2] * _UNSEEN_CHANGE**2
+        )
         shares = np.repeat([1.0, *(_BLIND * chance**2 for chance in blind)], 2)[: state.vectors]
         noise[level.WALK, : state.vectors] = self._in_time * walks * shares
         noise[level.LAYERS, : state.vectors] = (

@@ -115,7 +115,7 @@ class Passage:
     def take_body_frame_odds(self, body_frame_odds: int) -> None:
         if body_frame_odds != self._body_frame_odds:
             self._body_frame_odds = body_frame_odds
-            self.model.take_body_frame_odds(body_frame_odds)
+            self.model.readout.take_body_frame_odds(body_frame_odds)
 
     def drop_readings(self, since: float) -> None:
         """Take back what the speed sensor has said since that time."""
@@ -165,7 +165,8 @@ class Passage:
         return posterior, np.array([step.time for step in steps]), np.array(through)
 
     def _run(self, setup: Setup) -> None:
-        self.model = TurnModel(setup, self.settings, self._priors, self._body_frame_odds)
+        self.model = TurnModel(setup, self.settings, self._priors)
+        self.model.readout.take_body_frame_odds(self._body_frame_odds)
         older: Filter[Block] | None = self.filter if self.runs else None
         self.runs += 1
         self.filter: Filter[Block] = Filter(

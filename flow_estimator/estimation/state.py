@@ -43,7 +43,7 @@ class State:
     """Where each part lies in the state vector. A part that the input cannot show is empty."""
 
     def __init__(self, layered: bool, sensor: bool) -> None:
-        self.size = 0
+        self.size, self.has_sensor = 0, sensor
         # The vectors whose priors are the hypotheses.
         self.flow = self._part(2)  # east and north, at the vehicle
         self.habit = self._part(2)  # of the speed: times the cosine and the sine of the yaw

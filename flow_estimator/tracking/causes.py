@@ -74,7 +74,8 @@ def faults(passage: Passage, before: frozenset[str], after_maneuver: bool) -> fr
         if abs(posterior.vector) < _WEAK * passage.speed:  # then neither matters
             standing[hypotheses.GROUND_SPEED_HOLD] = standing[hypotheses.COURSE_AS_HEADING] = False
         elif (
-            passage.model.drift_angle.size < compass.COPY and hypotheses.COURSE_AS_HEADING in before
+            passage.model.readout.drift_angle.size < compass.COPY
+            and hypotheses.COURSE_AS_HEADING in before
         ):
             standing[hypotheses.COURSE_AS_HEADING] = True  # its cause has not gone
         if settings.vehicle.holds_ground_speed:

@@ -41,7 +41,7 @@ def shows_no_flow(passage: Passage) -> bool:
     posterior, model = passage.filter.posterior, passage.model
     if posterior is None or passage.settings.method != "xypsi":
         return False
-    if model.drift_angle.spread > _NO_DRIFT:
+    if model.readout.drift_angle.spread > _NO_DRIFT:
         return False
     sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / passage.speed
     terms, state = posterior.state.mean, model.state

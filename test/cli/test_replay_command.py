@@ -173,7 +173,7 @@ def test_the_output_bag_holds_the_nodes_topics_on_the_logs_clock(replay):
         maneuver["flow_east"] for maneuver in json.loads(plain)["maneuvers"]
     ]
     stamps = [stamp / 1e9 for stamp, _ in topics["flow"]]
-    assert 10 <= stamps[0] < 100  # an early look, before the first manoeuvre has ended
+    assert 10 <= stamps[0] < 100  # before the first manoeuvre has ended
     assert set(range(100, 250, 2)) <= set(stamps)
     assert len(stamps) < 200  # those of the timer, and one after each fit
 

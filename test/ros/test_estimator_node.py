@@ -86,7 +86,7 @@ def test_silence_closes_the_open_turn_and_the_flow_then_widens_until_it_is_stale
         before = rig.messages("flow", len(rig.received["flow"]) + 1)[-1]
         rig.state("stale")
         after = rig.messages("flow", len(rig.received["flow"]) + 1)[-1]
-        assert flow_of(after) == flow_of(before)
+        assert flow_of(after) == pytest.approx(flow_of(before), abs=0.001)  # it has a trend
         assert variance(after) > variance(before)
 
 

@@ -4,7 +4,7 @@ import threading
 import numpy as np
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.maneuvers.stretch import Stretch
+from flow_estimator.maneuvers.stretch import ManeuverStretch, TiltStretch
 from flow_estimator.ros.worker import Worker
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Sample
@@ -30,11 +30,10 @@ class Held:
             raise ZeroDivisionError("unlucky")
         return Rejection(start, start, "fitted", "")
 
-    def submit(self, start, final=True, size=10):
+    def submit(self, start, size=10):
         samples = Samples.of(np.full((size, len(Sample._fields)), float(start)))
-        self.worker.submit(
-            Stretch(samples, 0, slice(None), 360.0, final, 0, 0.0), self._outcomes.put
-        )
+        maneuver = ManeuverStretch(samples, 0, 0.0, "auto", 360.0, (start, start), False, 0.0)
+        self.worker.submit(maneuver, self._outcomes.put)
 
     def outcomes(self, count):
         self._released.set()
@@ -50,22 +49,13 @@ def test_submitting_does_not_wait_for_a_fit_and_fits_keep_their_order():
     assert held.outcomes(3) == [(0, "fitted"), (1, "fitted"), (2, "fitted")]
 
 
-def test_an_early_look_gives_way_to_whatever_follows_it():
-    held = Held()
-    held.submit(1, final=False)
-    held.submit(2, final=False)
-    held.submit(3)
-    assert held.outcomes(2) == [(0, "fitted"), (3, "fitted")]
-    assert held.notices.counts == {"early_looks_skipped": 2}
-
-
-def test_an_early_look_never_pushes_a_final_manoeuvre_out():
-    held = Held(capacity=20)
-    held.submit(1)
+def test_a_dropped_block_is_answered_with_no_rejection():
+    held, answers = Held(capacity=20), []
+    samples = Samples.of(np.ones((15, len(Sample._fields))))
+    held.worker.submit(TiltStretch(samples, 0, 0.0, "multirotor"), answers.append)
     held.submit(2)
-    held.submit(3, final=False)
-    assert held.worker.waiting == 2
-    assert held.outcomes(3) == [(0, "fitted"), (1, "fitted"), (2, "fitted")]
+    assert answers == [None]
+    assert held.outcomes(2) == [(0, "fitted"), (2, "fitted")]
 
 
 def test_a_full_queue_drops_its_oldest_and_says_so():
