@@ -235,11 +235,11 @@
 
       # A multirotor's drag per unit mass, for each m/s of airspeed.
       # A number from 0 to 10 1/s.
-      drag_linear: 0.22
+      drag_linear: 0.27
 
       # Its standard deviation.
       # A number from 0 to 10 1/s.
-      drag_linear_sigma: 0.12
+      drag_linear_sigma: 0.16
 
       # The same, for the square of the airspeed.
       # A number from 0 to 10 1/m.
@@ -286,7 +286,8 @@
       max_age: 900.0
 
     output:
-      # How often ~/flow, ~/relative_velocity and ~/markers are republished.
+      # How often ~/flow, ~/relative_velocity and ~/markers are republished. Below 0.5, each update
+      # of the filter is also published at once.
       # A number from 0.01 to 50 Hz.
       rate: 1.0
 

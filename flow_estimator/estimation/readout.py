@@ -45,7 +45,7 @@ class Readout:
         mean = found.mean[state.flow]
         habit = found.mean[state.habit] + chances[GROUND_SPEED_HOLD] * mean
         pushed = (self._settings.vehicle.windage * self._cruise) ** 2
-        pushed += priors.leeway**2 * (habit @ habit) + (_LEEWAY * self._unexplained_loss) ** 2
+        pushed += priors.leeway**2 * float(habit @ habit) + (_LEEWAY * self._unexplained_loss) ** 2
         turned = _UNSEEN_OFFSET * np.array([-mean[1], mean[0]])
         covariance = priors.widening**2 * found.covariance[state.flow, state.flow]
         covariance += pushed * _IDENTITY + self._body_frame_chance * turned[:, None] * turned

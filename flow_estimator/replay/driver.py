@@ -107,7 +107,7 @@ def run(
                 rejected.append(outcome)
             elif isinstance(outcome, Estimate):
                 estimates.append(outcome if keep_detail else replace(outcome, detail=None))
-            if recorder and outcome:
+            if recorder and (outcome or settings.output.follows_updates):
                 recorder.fitted(pipeline, outcome)
 
     drawn, second = None, None

@@ -33,8 +33,8 @@ class Recorder:
         self._period = math.nan  # the number of the timer's period that was last published
         self.placed = outputs.PlacedFlows(Origin(Notices(), math.inf))
 
-    def fitted(self, pipeline: Pipeline, outcome: Estimate | Rejection) -> None:
-        """Publish a manoeuvre's result and the flow after it. Other updates wait for the timer."""
+    def fitted(self, pipeline: Pipeline, outcome: Estimate | Rejection | None) -> None:
+        """Publish the flow after an update, and the manoeuvre's result if it has one."""
         if (latest := pipeline.latest) is None:
             return
         if isinstance(outcome, Estimate):

@@ -116,8 +116,10 @@ class FlowEstimatorNode(Node):
                 self._report(outcome)
                 self._history.save(self._settings, self._frame)
                 self._publish_flow()
-            else:  # a block, whose flow goes out with the timer
+            else:  # a block
                 self._history.save_if_due(self._settings, self._frame)
+                if self._settings.output.follows_updates:
+                    self._publish_flow()
         if answer is not None and self.executor is not None:
             answer.set_result(outcome)
             self.executor.wake()

@@ -11,7 +11,8 @@ from flow_estimator.settings.declaration import setting
 class OutputSettings:
     rate: float = setting(
         1.0,
-        "How often ~/flow, ~/relative_velocity and ~/markers are republished.",
+        "How often ~/flow, ~/relative_velocity and ~/markers are republished. Below 0.5, "
+        "each update of the filter is also published at once.",
         unit="Hz",
         limits=(0.01, 50.0),
     )
@@ -27,3 +28,8 @@ class OutputSettings:
         unit="s",
         limits=(0.01, 3600.0),
     )
+
+    @property
+    def follows_updates(self) -> bool:
+        """Whether the timer is so slow that each update of the filter is published at once too."""
+        return self.rate < 0.5
