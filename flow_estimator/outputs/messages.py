@@ -70,6 +70,13 @@ def sample_messages(
     return [(topic, fields | {"child_frame_id": frame_id, "pose": pose})]
 
 
+def flow_message(
+    flow: Flow, output: OutputSettings = _DEFAULTS, input_frame: str = ""
+) -> tuple[str, Fields]:
+    header = _header(flow.time, _world_frame(output, input_frame))
+    return "flow", _twist(header, flow.east, flow.north, flow.covariance)
+
+
 def flow_messages(
     flow: Flow,
     output: OutputSettings = _DEFAULTS,
@@ -85,7 +92,7 @@ def flow_messages(
     markers += past
     common = {"header": header, "pose": {"orientation": {"w": 1.0}}}
     return [
-        ("flow", _twist(header, flow.east, flow.north, flow.covariance)),
+        flow_message(flow, output, input_frame),
         ("markers", {"markers": [common | marker for marker in markers]}),
     ]
 

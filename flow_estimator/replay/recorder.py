@@ -16,6 +16,8 @@ from flow_estimator.tracking.records import Estimate, Flow, Rejection
 
 NODE = "/flow_estimator"
 _LONGEST_FILLED_GAP = 10.0  # s between samples, through which the timer goes on publishing
+# Markers are for the eye, and at every tick they would be most of a bag's size and writing time.
+_MARKER_PERIOD = 5.0  # s
 
 Write = Callable[[str, str, float, outputs.Fields], None]  # topic, type, time, fields
 
@@ -31,6 +33,7 @@ class Recorder:
     ) -> None:
         self._write, self._output, self._series = write, output, series
         self._period = math.nan  # the number of the timer's period that was last published
+        self._marked_at = math.nan
         self.placed = outputs.PlacedFlows(Origin(Notices(), math.inf))
 
     def fitted(self, pipeline: Pipeline, outcome: Estimate | Rejection | None) -> None:
@@ -39,6 +42,7 @@ class Recorder:
             return
         if isinstance(outcome, Estimate):
             self._publish(latest.time, self.placed.maneuver(outcome, self._output))
+            self._marked_at = math.nan
         self._publish_flow(pipeline.flow(), latest)
 
     def tick(self, pipeline: Pipeline) -> None:
@@ -65,7 +69,10 @@ class Recorder:
     def _publish_flow(self, flow: Flow | None, latest: Sample) -> None:
         if flow is None or self._write is None:
             return
-        messages = self.placed.flow(flow, latest, self._output)
+        if abs(flow.time - self._marked_at) < _MARKER_PERIOD:
+            messages = [outputs.flow_message(flow, self._output)]
+        else:
+            messages, self._marked_at = self.placed.flow(flow, latest, self._output), flow.time
         if flow.time == latest.time:
             relative = flow.relative_velocity(latest)
             messages += outputs.relative_velocity_messages(relative, self._output)

@@ -39,3 +39,9 @@ def test_the_track_is_the_flow_at_the_vehicles_place_on_legs_and_corners_alike()
 
 def test_the_track_does_not_depend_on_the_output_rate():
     assert recorded(rate=0.01)[1]["flow_track"] == recorded(rate=1.0)[1]["flow_track"]
+
+
+def test_markers_are_written_every_five_seconds():
+    _, topics = recorded(rate=1.0)
+    assert set(topics["markers"]) < set(topics["flow"])
+    assert np.median(np.diff(list(topics["markers"]))) == pytest.approx(5.0, abs=0.1)

@@ -59,12 +59,15 @@ class BagWriter:
             raise LogError(f"{self._folder}: a bag cannot hold the time {time:.6g} s")
         raw = serialised(msgtype, fields)
         whole, fraction = divmod(float(time), 1.0)
-        with self._as_log_error():
+        try:
             if (topic, msgtype) not in self._connections:
                 added = self._writer.add_connection(topic, msgtype, typestore=TYPES)
                 self._connections[topic, msgtype] = added
             nanoseconds = int(whole) * 10**9 + round(fraction * 1e9)
             self._writer.write(self._connections[topic, msgtype], nanoseconds, raw)
+        except Exception:
+            with self._as_log_error():  # entered only here, since it is slow for every message
+                raise
 
     @contextlib.contextmanager
     def _as_log_error(self) -> Iterator[None]:
