@@ -36,8 +36,11 @@ demo: $(VENV)/.installed
 	@$(VENV)/bin/python -m flow_estimator.examples.demo $(if $(LOG),"$$LOG") $(ARGS)
 
 # The pytest plugins of a sourced ROS do not load under a recent pytest, and none is needed.
+# JOBS=0 runs the tests in one process.
+JOBS ?= auto
 test: $(VENV)/.installed-dev
-	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(VENV)/bin/python -m pytest --all-packages $(ARGS)
+	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(VENV)/bin/python -m pytest --all-packages \
+		-p xdist -n $(JOBS) --maxprocesses 4 --dist worksteal $(ARGS)
 
 # A missed target or missing data fails the run, but does not hide the other benchmarks' figures.
 BENCHMARKS ?= real_logs multirotor "accuracy own fresh" flow_map map_ahead smoother speed node

@@ -65,7 +65,15 @@ setup(
             "rotorpy>=3.0",
             'shipmmg>=0.0.11; "3.11" <= python_version and python_version < "3.14"',
         ],
-        "dev": [*TESTING, "mypy", "ruff", "types-python-dateutil", "types-PyYAML", "types-tqdm"],
+        "dev": [
+            *TESTING,
+            "pytest-xdist",
+            "mypy",
+            "ruff",
+            "types-python-dateutil",
+            "types-PyYAML",
+            "types-tqdm",
+        ],
         "test": TESTING,  # colcon test looks here to choose pytest
     },
     entry_points={
