@@ -86,7 +86,7 @@ def _layers(thickness: float, life: float) -> Callable[[Separations], Floats]:
 # Sizes are in units of `Observations.speed`. A flow can change far faster with place than with
 # time, so a fast change along a transit is put down to place.
 TIME_PARTS = (
-    Part(0.002, 0.015, 0.025, lambda apart: _rough(apart.duration / HOUR)),
+    Part(0.002, 0.015, 0.035, lambda apart: _rough(apart.duration / HOUR)),
     Part(0.0007, 0.015, 0.025, lambda apart: _very_smooth(apart.duration / 400.0)),
     Part(0.002, 0.03, 0.05, lambda apart: _smooth(apart.duration / (1.5 * HOUR))),
     Part(0.005, 0.09, 0.13, _tide),
@@ -103,13 +103,14 @@ HEIGHT_PARTS = (
     Part(0.013, 0.04, 0.12, _layers(25.0, 4 * HOUR)),
     Part(0.15, 0.3, 0.6, _layers(300.0, 48 * HOUR)),
 )
+# The sizes were chosen on the measured flows of `benchmarks.map_ahead`.
 FLOW_PARTS = TIME_PARTS + PLACE_PARTS + HEIGHT_PARTS
 
 # Sizes are in units of the sigma that a sample states. Only one vehicle's samples share an error.
 ERROR_PARTS = (
     Part(0.15, 0.5, 1.2, lambda apart: 1.0 * (apart.duration + apart.distance + apart.climb == 0)),
-    Part(0.15, 0.3, 0.6, lambda apart: _rough(apart.duration / 120.0)),
-    Part(0.15, 0.3, 0.5, lambda apart: _rough(apart.duration / 1200.0)),
+    Part(0.03, 0.1, 0.2, lambda apart: _rough(apart.duration / 120.0)),
+    Part(0.03, 0.1, 0.2, lambda apart: _rough(apart.duration / 1200.0)),
 )
 
 

@@ -22,8 +22,8 @@ _TRACK_GAP = 31.0  # s
 _FASTEST = 200.0  # m/s; a quicker step is a break in the track
 _LAG = 45.0  # s over which such a filter averages, so its value belongs to places behind it
 # The variance by which such a filter revises its answer while the flow stays as it is.
-_REVISION_PER_CHANGE = 0.35  # of the change in its covariance
-_REVISION_PER_SECOND = 6e-4  # of its covariance
+_REVISION_PER_CHANGE = 0.12  # of the change in its covariance
+_REVISION_PER_SECOND = 4e-4  # of its covariance
 
 
 @dataclass(frozen=True)
