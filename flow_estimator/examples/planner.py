@@ -55,7 +55,7 @@ class ExamplePlanner(Node):
         # The track covers legs and corners too. Manoeuvres follow a sharp shear with less lag.
         self.maps = {"flow_track": FlowMap(), "flow_samples": FlowMap()}
         self.route: list[complex] = []  # the waypoints ahead; empty until a route is chosen
-        self.by_map = False
+        self.by_map = self.has_news = False  # news is a sample since the route was chosen
         self.steered_for = 0j  # ~/flow when the plan was made
         self.chosen_at = self.planned_at = self.good_until = 0.0  # s, on the odometry's clock
 
@@ -99,6 +99,7 @@ class ExamplePlanner(Node):
     def on_sample(self, chart: FlowMap, message: Odometry) -> None:
         try:
             chart.add(message)
+            self.has_news = True
         except PlanningError as error:
             self.get_logger().warning(str(error), throttle_duration_sec=10.0)
 
@@ -113,7 +114,7 @@ class ExamplePlanner(Node):
         header, now = message.header, Time.from_msg(message.header.stamp).nanoseconds * 1e-9
         here = complex(message.pose.pose.position.x, message.pose.pose.position.y)
         try:
-            if self.route and abs(now - self.chosen_at) > REVIEW_PERIOD:
+            if self.route and self.has_news and abs(now - self.chosen_at) > REVIEW_PERIOD:
                 self.choose(here, now)
             if not self.planned_at <= now < self.good_until:
                 self.planned_at, self.good_until = now, now + 1.0
@@ -134,11 +135,12 @@ class ExamplePlanner(Node):
 
     def choose(self, here: complex, now: float) -> None:
         """Routes are compared at the slow end of their intervals, so an unknown flow loses."""
-        self.route, self.chosen_at = self.route or [self.goal], now
+        self.route, self.chosen_at, self.has_news = self.route or [self.goal], now, False
         if not self.charts or not self.detour:
             return
         middle, aside = (here + self.goal) / 2, 1j * self.detour * (self.goal - here)
-        routes = [self.route, [self.goal], [middle + aside, self.goal], [middle - aside, self.goal]]
+        others = [[self.goal], [middle + aside, self.goal], [middle - aside, self.goal]]
+        routes = [self.route, *(route for route in others if route != self.route)]
         times = [self.predict([here, *route], now).duration.high for route in routes]
         if min(times) < WORTHWHILE * times[0]:
             self.route, self.good_until = routes[times.index(min(times))], now
