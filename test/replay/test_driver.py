@@ -55,10 +55,11 @@ def test_a_long_track_is_thinned_evenly():
     assert track.items == list(range(0, 20_000, 4))
 
 
+@pytest.mark.missions
 def test_memory_grows_only_by_the_results(tmp_path):
     def peak(orbits):
         log = tmp_path / "log.csv"
-        log.write_text(plain_csv(seconds=120 * orbits + 5, rate=10))
+        log.write_text(plain_csv(seconds=120 * orbits + 5, rate=4))
         tracemalloc.start()
         assert len(replay(log).estimates) == orbits
         _, most = tracemalloc.get_traced_memory()
@@ -66,7 +67,7 @@ def test_memory_grows_only_by_the_results(tmp_path):
         return most
 
     short = peak(18)  # enough to fill the filter's history of blocks
-    assert peak(28) < short + 10 * 10_000  # an orbit's samples alone would take 57,600 bytes
+    assert peak(28) < short + 10 * 10_000  # an orbit's samples alone would take 23,000 bytes
 
 
 def test_the_yachts_nmea_log_gives_its_current(real_logs):

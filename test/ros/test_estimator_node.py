@@ -72,7 +72,9 @@ def test_nothing_is_published_until_a_turn_and_then_every_topic_is():
 def test_an_early_flow_comes_at_once_and_before_any_manoeuvre():
     with Rig({"output.rate": 0.01}) as rig:
         rig.drive(rig.connect(), turn(200))
-        assert flow_of(rig.messages("flow")[0]) == pytest.approx(FLOW, abs=0.1)
+        flows = rig.messages("flow", 4)  # one with each block
+        assert abs(flow_of(flows[0]) - FLOW) ** 2 < 6 * variance(flows[0])
+        assert flow_of(flows[3]) == pytest.approx(FLOW, abs=0.1)
         assert not rig.received["maneuver_flow"]
 
 

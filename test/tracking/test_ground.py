@@ -109,7 +109,7 @@ def test_a_wing_that_has_come_down_or_is_declared_is_silent_at_once_when_it_land
 
 
 def test_a_slow_wing_that_is_carried_to_its_launch_never_claims_calm():
-    walk = fly(*turns(190, leg=20), hull=Hull(1.3, 12.0), flow=0j)
+    walk = fly(*turns(360, leg=20), hull=Hull(1.3, 12.0), flow=0j)
     flight = fly(*turns(370, leg=40), hull=Hull(9.0, 12.0), flow=WIND / 2)
     flows, _ = published(one_after_another(walk, flight))
     assert share_held(flows, WIND / 2) == 1.0
