@@ -15,14 +15,16 @@ _SAMPLES, _MOST_LOOKS = 40, 50
 
 
 class DriftAngle:
-    """Running means of the angle from the heading to the course over the ground."""
+    """Running means of the angle from the heading to the course, and of the nose itself."""
 
     def __init__(self) -> None:
         self.size = self._mean = self._square = self._duration = 0.0
+        self.nose = 0j
 
-    def add(self, angle: float, duration: float) -> None:
+    def add(self, angle: float, nose: complex, duration: float) -> None:
         self._duration += duration
         share = duration / self._duration
+        self.nose += share * (nose - self.nose)
         self.size += share * (abs(angle) - self.size)
         self._mean += share * (angle - self._mean)
         self._square += share * (angle**2 - self._square)

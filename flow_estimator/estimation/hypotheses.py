@@ -28,9 +28,9 @@ GROUND_SPEED_HOLD, COURSE_AS_HEADING, BAD_COMPASS, UNEVEN_SPEED, WRONG_SENSOR = 
     "channels_disagree",
     "relative_speed_disagrees",
 )
-_GYRO, _UNSWUNG, _WILD = math.radians(0.2), math.radians(5), math.radians(20)
-_STRONG_FLOW, _LEAST_HABIT = 0.8, 0.001  # of the speed
-_SAIL_HABIT = 6.0  # times the unsteadiness of the speed
+_GYRO, _UNSWUNG, _WILD = math.radians(0.2), math.radians(3.5), math.radians(20)
+_STRONG_FLOW, _LEAST_SIZE = 0.8, 0.001  # of the speed
+_UNDER_SAIL = 6.0  # times the unsteadiness of the speed
 _WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE = 0.03, 0.25
 # Shares of the flow that a held ground speed, or a course given as the heading, still shows.
 _TIGHT_HOLD, _LOOSE_HOLD, _COURSE_LEAK = 0.04, 0.35, 0.12
@@ -80,7 +80,7 @@ class Hypotheses:
         ]
         if sensor:
             wrong = _Error(_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE, fault=WRONG_SENSOR)
-            groups.append([_Error(1.0, priors.sensor_habit), wrong])
+            groups.append([_Error(1.0, priors.sensor_by_heading), wrong])
         # With both the speed and the crab angle blind, nothing could be said against any flow.
         rows = [
             row
@@ -142,15 +142,19 @@ hypotheses_for = functools.lru_cache(maxsize=8)(Hypotheses)
 
 def _speed_errors(priors: Priors, settings: Settings) -> list[_Error]:
     held = [
-        _Error(priors.hold_chance, _LEAST_HABIT, priors.habit, _TIGHT_HOLD, GROUND_SPEED_HOLD),
-        _Error(priors.helm_chance, _LEAST_HABIT, priors.habit, _LOOSE_HOLD, GROUND_SPEED_HOLD),
+        _Error(
+            priors.hold_chance, _LEAST_SIZE, priors.speed_by_heading, _TIGHT_HOLD, GROUND_SPEED_HOLD
+        ),
+        _Error(
+            priors.helm_chance, _LEAST_SIZE, priors.speed_by_heading, _LOOSE_HOLD, GROUND_SPEED_HOLD
+        ),
     ]
     if settings.vehicle.holds_ground_speed:
         return held
     return [
-        _Error(1.0, _LEAST_HABIT, priors.habit),
-        _Error(priors.habit_chance, _LEAST_HABIT, 5 * priors.habit),
-        _Error(priors.sail_chance, _LEAST_HABIT, _SAIL_HABIT, fault=UNEVEN_SPEED),
+        _Error(1.0, _LEAST_SIZE, priors.speed_by_heading),
+        _Error(priors.helmsman_chance, _LEAST_SIZE, 5 * priors.speed_by_heading),
+        _Error(priors.sail_chance, _LEAST_SIZE, _UNDER_SAIL, fault=UNEVEN_SPEED),
         *held,
     ]
 

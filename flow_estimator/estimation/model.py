@@ -2,7 +2,7 @@
 
 With z the ground velocity, e the nose and W the flow plus the gust:
 
-    |z - W|        = speed + habit·e - speed loss in turns and climbs + slow error
+    |z - W|        = speed + by_heading·e - speed loss in turns and climbs + slow error
     arg (z - W)·e* = offset + deviation·e + lag·yaw rate - sideslip + slow error
     sensor's reading = |z - W| - its own errors
 
@@ -107,7 +107,7 @@ class TurnModel:
         turning = self._turning.add(block)
         moves = self.motion.between(self._last or block, block, turning, (hold, course, wrong))
         self._last = block
-        self.readout.drift_angle.add(cmath.phase(block.body), block.end - block.start)
+        self.readout.drift_angle.add(cmath.phase(block.body), block.nose, block.end - block.start)
 
         # The velocity through the flow, and the flow, along the expected path + i·across it.
         flow, body = self.flow_for(last) / speed, block.body / speed
@@ -143,13 +143,14 @@ class TurnModel:
     def read(self, time: float, vague: Gaussian, levels: Floats) -> Posterior:
         return self.readout.read(time, vague, levels)
 
-    def released(self, step: Step, is_first: bool) -> Step:
-        """The step for a flow that is steady, and that is unknown before the first such step."""
+    def released(self, step: Step, is_first: bool, is_steady: bool) -> Step:
+        """The step for a flow that is unknown before the first such step, and may be steady."""
         flow = self.state.flow
         transition, noise = step.transition.copy(), step.process_noise.copy()
         jumps = step.jumps.copy()
-        transition[flow, flow.stop :] = noise[:, flow] = jumps[:, flow] = 0.0
-        noise[level.FIXED, flow] = is_first * _VAGUE**2
+        if is_steady:
+            transition[flow, flow.stop :] = noise[:, flow] = jumps[:, flow] = 0.0
+        noise[level.FIXED, flow] += is_first * _VAGUE**2
         return replace(step, transition=transition, process_noise=noise, jumps=jumps)
 
     def through(self, step: Step, posterior: Posterior) -> complex:
@@ -181,7 +182,7 @@ class TurnModel:
         repeated = (cos * transient, sin * transient, cos * steady, sin * steady)
 
         by_speed, by_angle, by_sensor = design = np.zeros((3, state.size))
-        by_speed[state.speed], by_speed[state.habit] = 1.0, (cos, sin)
+        by_speed[state.speed], by_speed[state.speed_by_heading] = 1.0, (cos, sin)
         by_speed[state.speed_loss] = -cruise * turning.even
         by_speed[state.climb_loss] = -block.climb / self.setup.speed
         by_speed[state.repeated_speed] = by_angle[state.repeated_angle] = repeated
@@ -202,7 +203,7 @@ class TurnModel:
             self._sensor_height = height
         climbed = (height - self._sensor_height) / 1000 if math.isfinite(height) else 0.0
         row[state.scale], row[state.slow.stop - 1] = -held, 1.0
-        row[state.sensor_habit] = self._along.real, self._along.imag
+        row[state.sensor_by_heading] = self._along.real, self._along.imag
         row[state.sensor_terms] = held - 1, -held * climbed, turning.size
 
     def _noise(self, block: Block, way: float) -> Floats:

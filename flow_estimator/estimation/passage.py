@@ -136,9 +136,9 @@ class Passage:
         return calibration.reported(posterior.state, state, setup.turn_rate, setup.sensor_scale)
 
     def alone(
-        self, start: float, counts: Callable[[float], bool]
+        self, start: float, turn_start: float, counts: Callable[[float], bool]
     ) -> tuple[Posterior, Floats, Complexes]:
-        """The one steady flow that the blocks since `start` show, where their time `counts`.
+        """The flow, steady from `turn_start`, that the blocks since `start` show if they count.
 
         The likeliest filters are run again from before `start`, and there they forget the flow but
         not the vehicle. Also gives times, and the model's velocity through the flow at each.
@@ -152,7 +152,7 @@ class Passage:
             if step.time <= since:
                 continue
             if step.time > start:
-                step = self.model.released(step, is_first=not steps)
+                step = self.model.released(step, not steps, is_steady=step.time > turn_start)
                 steps.append(step)
             bank.predict(step)
             if not steps or counts(step.time):

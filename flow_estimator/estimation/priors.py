@@ -22,7 +22,7 @@ class Priors:
     temper: float = 0.21  # power. Of the likelihood, in a filter's weight
     memory: float = 1200.0  # blocks. After so many, old evidence on the noise counts 1/e as much
     gate: float = 5.2  # sigmas². A larger innovation is an outlier
-    widening: float = 1.1  # factor. On the published sigma, for what no filter models
+    widening: float = 1.2  # factor. On the published sigma, for what no filter models
 
     # Errors of the speed and of the crab angle.
     brief: float = 0.85  # roughness. Waves, gusts and instruments, over a few seconds
@@ -51,7 +51,7 @@ class Priors:
     gust_time: float = 27.0  # s. How long they last
     walk: float = 0.004  # speed. The flow's random walk in 100 s, for a steady vehicle
     walk_roughness: float = 0.0041  # speed. Above this roughness the walk grows as its root
-    flow_jump: float = 0.01  # share. Of an outlier in the crab angle, which is a change of the flow
+    flow_jump: float = 0.01  # share. Of an outlier in the crab angle: a change of the flow
     trend: float = 0.043  # speed. The flow's steady change in an hour, as in a tide
     walk_trend: float = 11.0  # walks. What that change gains where the flow is seen to be restless
     layer_height: float = 51.0  # m. The longer wavelength of the flow's profile, at 1 m/s
@@ -66,20 +66,20 @@ class Priors:
     calm_chance: float = 0.69  # odds. Of a lake or of calm air
     calm_flow: float = 0.032  # speed. The flow there
     flow: float = 0.13  # speed. The usual flow
-    strong_chance: float = 0.13  # odds. Of a flow about as fast as the vehicle
-    habit: float = 0.17  # roughness. A speed that depends on the heading, as a helmsman's does
-    habit_throttle: float = 0.21  # share. Of the throttle's walk, which adds to the roughness there
-    habit_chance: float = 0.18  # odds. That this is five times as large
+    strong_chance: float = 0.38  # odds. Of a flow about as fast as the vehicle
+    speed_by_heading: float = 0.17  # roughness. The part of the speed that follows the heading
+    throttle_by_heading: float = 0.21  # share. Of the throttle's walk, added to that roughness
+    helmsman_chance: float = 0.18  # odds. That this is five times as large
     sail_chance: float = 0.045  # odds. That it is as large as under sail
     leeway: float = 0.09  # share. Of such a speed error, as leeway that no turn can tell from flow
     gyro_chance: float = 1.8  # odds. That the heading is as good as a gyro's
     deviation: float = 0.012  # rad. An ordinary compass's deviation
-    poor_compass_chance: float = 0.05  # odds. Of a deviation of several degrees
+    poor_compass_chance: float = 0.11  # odds. Of a deviation of several degrees
     bad_compass_chance: float = 0.0029  # odds. Of a deviation of tens of degrees
     hold_chance: float = 0.036  # odds. That the vehicle holds its speed over the ground
     helm_chance: float = 0.031  # odds. That it does so only loosely, as a helmsman in a river does
     wing_hold: float = 0.05  # share. Of those two odds, for an aircraft
-    wing_compass: float = 3.0  # times. The odds of a bad compass, for an aircraft
+    wing_compass: float = 9.0  # times. The odds of a bad compass, for an aircraft
     course_chance: float = 0.1  # odds. That the heading is really the course
     hypothesis_temper: float = 0.69  # power. Of the likelihood, in a hypothesis's weight
 
@@ -87,7 +87,7 @@ class Priors:
     sensor: float = 0.92  # roughness. Its noise, brief and slow
     sensor_walk: float = 0.0019  # share. The random walk of its scale in 100 s
     sensor_bias: float = 0.043  # speed. Its zero error, and any other change of scale with speed
-    sensor_habit: float = 0.0033  # speed. The part of its error that follows the heading
+    sensor_by_heading: float = 0.0033  # speed. The part of its error that follows the heading
     sensor_jump: float = 0.25  # share. Of its outlier, which is a change of scale or of flow
 
 

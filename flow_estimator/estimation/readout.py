@@ -9,7 +9,7 @@ import numpy as np
 from flow_estimator.estimation.compass import DriftAngle
 from flow_estimator.estimation.filter import Posterior
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.hypotheses import GROUND_SPEED_HOLD, hypotheses_for
+from flow_estimator.estimation.hypotheses import BAD_COMPASS, GROUND_SPEED_HOLD, hypotheses_for
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.state import ROUGHNESS, THROTTLE, State
 from flow_estimator.fitting.types import Floats
@@ -17,8 +17,9 @@ from flow_estimator.settings import Settings
 
 _FASTEST_BOAT = 9.0  # m/s, mostly
 _LOSS_PER_SLIP = 1.5  # of the speed, for each radian
-_LEEWAY, _MOST_LOSS = 0.16, 0.5  # of the speed loss that slip does not explain: enough for a yacht
+_LEEWAY, _MOST_LOSS = 0.33, 0.5  # of the speed loss that slip does not explain: enough for a yacht
 _MOUNTING, _UNSEEN_OFFSET, _BODY_FRAME_CHANCE = math.radians(1.0), math.radians(2.5), 0.3
+_SECOND_HARMONIC = 0.3  # of a large deviation's square: the part that is not in the state
 _IDENTITY = np.eye(2)
 
 
@@ -38,17 +39,21 @@ class Readout:
 
     def read(self, time: float, vague: Gaussian, levels: Floats) -> Posterior:
         priors, state = self._priors, self._state
-        unsteadiness = levels[ROUGHNESS] + priors.habit_throttle * levels[THROTTLE]
+        unsteadiness = levels[ROUGHNESS] + priors.throttle_by_heading * levels[THROTTLE]
         found, chances = self._hypotheses.applied(vague, unsteadiness, self.drift_angle.size)
         if len(found.mean) == state.size:
             self._note_vehicle(found)
         mean = found.mean[state.flow]
-        habit = found.mean[state.habit] + chances[GROUND_SPEED_HOLD] * mean
-        pushed = (self._settings.vehicle.windage * self._cruise) ** 2
-        pushed += priors.leeway**2 * float(habit @ habit) + (_LEEWAY * self._unexplained_loss) ** 2
+        by_heading = found.mean[state.speed_by_heading] + chances[GROUND_SPEED_HOLD] * mean
+        # Leeway passes for flow only as far as the headings all lie on one side.
+        leeway = _LEEWAY * self._unexplained_loss * abs(self.drift_angle.nose) ** 2
+        unseen = (self._settings.vehicle.windage * self._cruise) ** 2
+        unseen += priors.leeway**2 * float(by_heading @ by_heading) + leeway**2
+        deviation = found.mean[state.deviation]
+        unseen += chances[BAD_COMPASS] * (_SECOND_HARMONIC * float(deviation @ deviation)) ** 2
         turned = _UNSEEN_OFFSET * np.array([-mean[1], mean[0]])
         covariance = priors.widening**2 * found.covariance[state.flow, state.flow]
-        covariance += pushed * _IDENTITY + self._body_frame_chance * turned[:, None] * turned
+        covariance += unseen * _IDENTITY + self._body_frame_chance * turned[:, None] * turned
         flow = Gaussian(self._speed * mean, self._speed**2 * covariance)
         return Posterior(time, flow, found, levels, chances)
 

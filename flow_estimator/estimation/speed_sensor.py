@@ -59,7 +59,10 @@ class ScaleWatch:
         """A code, or "". At another speed a sound sensor may have another scale."""
         found, index = posterior.state, state.scale.start
         if posterior.chances[WRONG_SENSOR] > _SURE:
-            error, flow = complex(*found.mean[state.sensor_habit]), complex(*found.mean[state.flow])
+            error, flow = (
+                complex(*found.mean[state.sensor_by_heading]),
+                complex(*found.mean[state.flow]),
+            )
             return GROUND_SPEED if abs(error - flow) < 0.4 * abs(flow) else WRONG_SENSOR
         scale, sigma = 1 + found.mean[index], math.sqrt(abs(found.covariance[index, index]))
         if math.isnan(self._first) and sigma < _CHANGE / 3:

@@ -46,9 +46,11 @@ class State:
         self.size, self.has_sensor = 0, sensor
         # The vectors whose priors are the hypotheses.
         self.flow = self._part(2)  # east and north, at the vehicle
-        self.habit = self._part(2)  # of the speed: times the cosine and the sine of the yaw
+        self.speed_by_heading = self._part(
+            2
+        )  # of the speed: times the cosine and the sine of the yaw
         self.deviation = self._part(2)  # of the compass: the same
-        self.sensor_habit = self._part(2 * sensor)  # of the speed sensor: the same
+        self.sensor_by_heading = self._part(2 * sensor)  # of the speed sensor: the same
         self.vectors = self.size
         # The parts that come and go.
         self.speed = self._part(1)  # through the flow, on a level leg

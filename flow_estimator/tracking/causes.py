@@ -55,7 +55,7 @@ AT_ANCHOR = (
     "the vehicle lay still, and moved only sideways as it turned: it is swinging at anchor or on "
     "a mooring, and makes no way through the water"
 )
-_SURE, _DOUBTFUL = 0.6, 0.3  # a hypothesis is warned of above the first, until below the second
+_SURE, _DOUBTFUL = 0.5, 0.25  # a hypothesis is warned of above the first, until below the second
 _WEAK = 0.03  # of the speed
 _SLOW_TO_RECOVER = 0.15  # a ship that may lose so much speed is uneven for that reason alone
 _FROZEN_TIME, _FROZEN_TURN = 20.0, math.radians(60)

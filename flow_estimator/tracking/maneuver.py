@@ -18,6 +18,7 @@ from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Detail, Estimate, Flow, Position
 from flow_estimator.tracking.track import bounded
 
+_ORBIT, _SHORT_LEG = 300.0, 15.0  # degrees; s
 _LEAST_SPEED = 0.3  # of the paper's fit's
 
 
@@ -56,12 +57,16 @@ class ManeuverFit:
         usable = inliers if settings.ransac.threshold else self.near
         has_legs = not settings.maneuver.max_orbit_distance
 
+        # A whole orbit needs no leg, whose flow may be another.
+        is_orbit = abs(self.stretch.heading_change_deg) > _ORBIT
+        since = max(self.stretch.legs[0], first - _SHORT_LEG) if is_orbit else self.stretch.legs[0]
+
         def counts(time: float) -> bool:
             if not first <= time <= last:
                 return has_legs
             return bool(usable[samples.time.searchsorted(time)])
 
-        posterior, times, through = passage.alone(self.stretch.legs[0], counts)
+        posterior, times, through = passage.alone(since, first, counts)
         speed = passage.speed * float(posterior.state.mean[passage.model.state.speed.start])
         if speed < _LEAST_SPEED * self.speed:
             raise FitError("the speed through the flow was too uneven to fit", "poor_fit")

@@ -109,7 +109,7 @@ def test_a_compass_that_is_26_degrees_out_is_named_and_the_speed_gives_the_flow(
     flows, live = published(fly(*turns(370, -370, 370), hull=WING, instruments=compass, flow=1j))
     assert codes(live.notices.warnings) == {"compass_deviation"}
     assert share_held(flows, 1j) > 0.9
-    assert error(flows[-1], 1j) < 0.6
+    assert error(flows[-1], 1j) < 1.5  # the crab angle alone is 8 off
 
 
 def test_a_real_auv_that_surfaces_makes_no_excursion(real_logs):

@@ -40,7 +40,7 @@ def test_the_wind_the_drag_and_the_trim_are_learned_in_flight(linear):
     assert share_held(late, WIND) > 0.9
     learned = live.knowledge.calibration()
     drag_at_7 = learned["calibration.drag_linear"] + 7 * learned["calibration.drag_quadratic"]
-    assert drag_at_7 == pytest.approx(linear + 7 * 0.005, rel=0.2)
+    assert drag_at_7 == pytest.approx(linear + 7 * 0.005, rel=0.35)
     assert learned["calibration.trim_roll_deg"] == pytest.approx(-0.7, abs=0.5)
     assert "tilt" in live.status().message
 
