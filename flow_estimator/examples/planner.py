@@ -134,14 +134,15 @@ class ExamplePlanner(Node):
         return max(routes, key=lambda route: route.duration.high)
 
     def choose(self, here: complex, now: float) -> None:
-        """Routes are compared at the slow end of their intervals, so an unknown flow loses."""
+        """Routes are compared half way to their slowest times, so an unknown flow loses."""
         self.route, self.chosen_at, self.has_news = self.route or [self.goal], now, False
         if not self.charts or not self.detour:
             return
         middle, aside = (here + self.goal) / 2, 1j * self.detour * (self.goal - here)
         others = [[self.goal], [middle + aside, self.goal], [middle - aside, self.goal]]
         routes = [self.route, *(route for route in others if route != self.route)]
-        times = [self.predict([here, *route], now).duration.high for route in routes]
+        durations = [self.predict([here, *route], now).duration for route in routes]
+        times = [(duration.value + duration.high) / 2 for duration in durations]
         if min(times) < WORTHWHILE * times[0]:
             self.route, self.good_until = routes[times.index(min(times))], now
             self.by_map = len(self.route) > 1
