@@ -59,7 +59,8 @@ class NmeaBridge(Node):
         self.create_timer(_PERIOD, self._on_timer, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def destroy_node(self) -> None:
-        self._socket.close()
+        if hasattr(self, "_socket"):  # Kilted also destroys a node whose start was refused
+            self._socket.close()
         super().destroy_node()
 
     def _parameter(self, name: str, default: Any, allowed: str, test: Callable[[Any], bool]) -> Any:

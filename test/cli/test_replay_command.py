@@ -1,4 +1,5 @@
 import csv
+import functools
 import io
 import json
 import os
@@ -213,7 +214,11 @@ def test_a_signal_leaves_no_traceback_and_no_partial_output(number, jobs):
     Path("long.csv").write_text(plain_csv(seconds=20_000))
     before = set(os.listdir())
     arguments = ["replay", *["long.csv"] * 3, "--output-bag=out", f"--jobs={jobs}"]
-    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE) as process:
+    # A test run that was started in the background ignores SIGINT, and so would its children.
+    heed = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stderr=subprocess.PIPE, preexec_fn=heed
+    ) as process:
         # Until each bag is well under way: Python may drop a signal's exception in an import.
         while process.poll() is None and jobs > sum(
             file.stat().st_size > 500_000 for file in Path().glob(".*/*/*.db3")
