@@ -16,7 +16,7 @@ SLOWEST_WING = 4.0  # m/s
 # A block is left out where the vehicle was not going ahead: it pivoted, taxied or went astern.
 SLOW_WING, _SLOW_HULL, _MOST_ANGLE = 0.45, 0.25, math.radians(70)
 _TAXI, _TAXI_AIRSPEED = 0.4, 0.65  # of the usual speed: over the ground, and through the flow
-_TURNING = math.radians(10)  # in one block
+_TURNING, _SHIP_TURNING = math.radians(10), math.radians(3)  # in one block
 _OTHER_SPEED, _OTHER_RATE, _OTHER_CRAB = 1.4, 1.7, math.radians(15)
 _LAYERED = 3.0  # m, or s times the speed if that is more: a range of heights that needs a profile
 
@@ -65,7 +65,7 @@ class Setup:
             speed=_quantile(speeds, weights, 0.6),
             crab=_quantile(np.angle(through), durations * speeds, 0.5),
         )
-        if (turning := turned > _TURNING).any():
+        if (turning := turned > (_TURNING if turned.max() > _TURNING else _SHIP_TURNING)).any():
             found = replace(found, turn_rate=_quantile(rates[turning], turned[turning], 0.67))
         if (known := np.isfinite(heights)).any() and self.needs_profile(np.ptp(heights[known])):
             found = replace(found, layered=True)

@@ -128,3 +128,10 @@ def test_a_real_plane_with_a_bad_compass_is_told_so(real_logs):
     result = replay(real_logs / "plane_bad_compass.csv")
     assert codes(result.warnings) == {"compass_deviation"}
     assert result.flow.holds(0j)
+
+
+def test_a_tankers_slow_turn_rate_is_found():
+    hull = Hull(7.0, 0.35, 8.0, 0.3, yaw_time=30.0, slip_time=60.0, speed_time=300.0)
+    result = run(fly(*turns(180, -180, leg=1200), hull=hull, rate=0.5))
+    assert result.calibration["calibration.turn_rate_deg"] == pytest.approx(0.35, rel=0.4)
+    assert holds(result.flow)
