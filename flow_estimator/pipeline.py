@@ -8,7 +8,7 @@ from typing import Any
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import FitError
 from flow_estimator.estimation.filter import Filter
-from flow_estimator.estimation.priors import PRIORS, Priors
+from flow_estimator.estimation.priors import PRIORS
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.maneuvers.stretch import Stretch
 from flow_estimator.samples.measurements import Measurement, Reset, Sample
@@ -31,17 +31,16 @@ class Pipeline:
         early_looks: bool = True,
         *,
         smooth: bool = False,
-        priors: Priors = PRIORS,
     ) -> None:
         """`smooth` keeps every block, for `hindsight`. `early_looks` is accepted and ignored."""
-        self._settings, self._notices, self._priors = settings, notices, priors
+        self._settings, self._notices = settings, notices
         self._pairer = Pairer(notices, settings.maneuver.max_gap)
         self._segmenter = Segmenter(settings, notices)
         self.knowledge = Knowledge(self._segmenter, settings)
         self.monitor = Monitor(self._pairer, self._segmenter, self.knowledge, notices)
         self._restarts = 0
         self._filters: list[Filter[Any]] | None = [] if smooth else None
-        self._epoch, self.tracker = 0, Tracker(settings, priors, self._filters)
+        self._epoch, self.tracker = 0, Tracker(settings, PRIORS, self._filters)
 
     def add(self, measurement: Measurement) -> Sequence[Stretch]:
         """Measurement → paired samples → the blocks and manoeuvres that they end. Cheap."""
@@ -64,7 +63,7 @@ class Pipeline:
         settings = self.knowledge.settings
         if stretch.epoch != self._epoch:
             self._epoch = stretch.epoch
-            self.tracker = Tracker(settings, self._priors, self._filters)
+            self.tracker = Tracker(settings, PRIORS, self._filters)
         outcome = self.tracker.add(stretch, settings)
         self._segmenter.shows_flow = self.tracker.track.shows_flow
         self.knowledge.keep(stretch.epoch, self.tracker.track, self.tracker.calibration)
