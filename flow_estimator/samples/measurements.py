@@ -83,7 +83,15 @@ class VehicleType(NamedTuple):
     type: str
 
 
-Measurement = Sample | Velocity | Attitude | RelativeSpeed | Reset | VehicleType
+class FlightState(NamedTuple):
+    """What an autopilot says of its flight, from now on. A VTOL's transition is in the air."""
+
+    time: float
+    in_air: bool
+    in_transition: bool = False
+
+
+Measurement = Sample | Velocity | Attitude | RelativeSpeed | Reset | VehicleType | FlightState
 
 
 def joined(velocity: Velocity, attitude: Attitude) -> Sample:

@@ -11,6 +11,7 @@ from flow_estimator.samples.measurements import (
     MAX_POSITION,
     MAX_SPEED,
     Attitude,
+    FlightState,
     Measurement,
     RelativeSpeed,
     Reset,
@@ -46,6 +47,7 @@ class Pairer:
         self.restarts = 0
         self.has_velocity = False
         self.vehicle_type = "auto"  # as the input last gave it
+        self.flight_state: FlightState | None = None  # likewise
 
     def add(self, measurement: Measurement) -> Sequence[Sample]:
         samples: Sequence[Sample]
@@ -66,6 +68,9 @@ class Pairer:
             return ()
         elif isinstance(measurement, VehicleType):
             self.vehicle_type = measurement.type
+            return ()
+        elif isinstance(measurement, FlightState):
+            self.flight_state = measurement
             return ()
         else:
             self._notices.event(
