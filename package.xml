@@ -32,11 +32,12 @@
   <exec_depend>rosbag2_storage_default_plugins</exec_depend>
   <exec_depend>rosbag2_storage_mcap</exec_depend>
 
-  <!-- inspect, replay and the report. No pip keys: they would bar a release into a distribution. -->
+  <!-- inspect, replay, the report and forecasts. No pip keys: they would bar a release into a distribution. -->
   <exec_depend>liblz4</exec_depend>
   <exec_depend>libzstd-dev</exec_depend>
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-netcdf4</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-pynmea2</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>

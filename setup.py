@@ -40,6 +40,7 @@ setup(
         'backports.zstd>=1.0; python_version < "3.14"',
         "lz4>=4.0",
         "matplotlib>=3.5",
+        "netCDF4>=1.5.8",
         "pillow>=9.0",
         "pymavlink>=2.4.37",
         "pynmea2>=1.15",
@@ -58,9 +59,8 @@ setup(
             "ros-jazzy-std-srvs",
             "ros-jazzy-visualization-msgs",
         ],
-        # For the benchmarks alone: other people's simulators, and the search that fits the priors.
+        # For the benchmarks alone: other people's simulators.
         "bench": [
-            "cma>=4.0",
             "jsbsim>=1.3",
             "rotorpy>=3.0",
             'shipmmg>=0.0.11; "3.11" <= python_version and python_version < "3.14"',

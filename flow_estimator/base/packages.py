@@ -10,10 +10,11 @@ from pathlib import Path
 
 # Each module that the node does without, and its name for pip.
 OPTIONAL = {
-    name: name for name in ("lz4", "matplotlib", "pymavlink", "pynmea2", "pyulog", "rosbags")
+    name: name
+    for name in ("lz4", "matplotlib", "netCDF4", "pymavlink", "pynmea2", "pyulog", "rosbags")
 } | {"backports": "backports.zstd", "dateutil": "python-dateutil", "PIL": "pillow"}
 _APT = {
-    **{name: f"python3-{name}" for name in ("lz4", "matplotlib", "pynmea2")},
+    **{name: f"python3-{name.lower()}" for name in ("lz4", "matplotlib", "netCDF4", "pynmea2")},
     "python-dateutil": "python3-dateutil",
     "pillow": "python3-pil",
 }

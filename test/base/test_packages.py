@@ -19,6 +19,7 @@ VENV = (
         ("PIL.Image", "/venv", True, True, PIP),
         ("PIL.Image", "/usr", False, True, f"{PIP} --user"),
         ("PIL.Image", "/usr", True, True, "sudo apt install python3-pil"),
+        ("netCDF4", "/usr", True, True, "sudo apt install python3-netcdf4"),
         ("rosbags", "/usr", True, True, VENV),
         ("rosbags", "/usr", True, False, f"sudo apt install python3-venv && {VENV}"),
         ("PIL.Image", "/usr", False, False, f"sudo apt install python3-pip && {PIP} --user"),
