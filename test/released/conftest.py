@@ -12,7 +12,11 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-RELEASES = {"055ba62": HERE / "files", "4720cca": HERE / "files_4720cca"}
+RELEASES = {
+    "055ba62": HERE / "files",
+    "4720cca": HERE / "files_4720cca",
+    "246bfbe": HERE / "files_246bfbe",
+}
 
 
 @pytest.fixture(scope="session")

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import shlex
+import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -13,9 +14,11 @@ import yaml
 
 from flow_estimator.cli.main import main
 from flow_estimator.logs.bag.files import find, open_storage
+from flow_estimator.logs.reference.series import read_reference
 from flow_estimator.settings import Settings, declaration_of, parameter_file
 
 FLOW = 0.3 - 0.4j
+SPEED_SENSOR = "--column relative_speed=relative_speed"
 # Later releases added nothing that these tests use.
 FIRST_RELEASE = pytest.mark.parametrize("released", ["055ba62"], indirect=True)
 
@@ -99,6 +102,8 @@ def test_the_default_file_and_a_calibration_load_whole(released, interface):
     assert parameter_file.load(calibration) == stored
 
 
+# The presets of 246bfbe are those of 4720cca, byte for byte.
+@pytest.mark.parametrize("released", ["055ba62", "4720cca"], indirect=True)
 def test_each_preset_reads_its_drivers_bag_and_is_still_shipped(run):
     presets = {file.stem for file in Path("old/config").iterdir()} - {"flow_estimator"}
     assert len(presets) >= 9
@@ -119,7 +124,7 @@ def test_replay_takes_its_flags_and_stored_parameter_files(run):
 
 @pytest.mark.parametrize(
     ("released", "options"),
-    [("055ba62", ""), ("4720cca", "--column relative_speed=relative_speed")],
+    [("055ba62", ""), ("4720cca", SPEED_SENSOR), ("246bfbe", SPEED_SENSOR)],
     indirect=["released"],
 )
 def test_a_new_calibration_has_every_name_of_the_stored_one(run, options):
@@ -134,6 +139,19 @@ def test_the_report_takes_a_stored_reference(run):
         " --report page.html --reference old/truth.csv"
     )
     assert "truth.csv" in Path("page.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("released", ["246bfbe"], indirect=True)
+def test_a_stored_series_is_a_reference_and_may_be_replaced_by_one_with_its_columns(run):
+    shutil.copy("old/series.csv", "new.csv")
+    run("replay old/turns.csv -p output.rate:=0.1 --series new.csv")
+    old, new = (Path(name).read_text() for name in ("old/series.csv", "new.csv"))
+    assert header(new)[: len(header(old))] == header(old)
+    was, now = (list(csv.DictReader(io.StringIO(text)))[-1] for text in (old, new))
+    for column in header(old):
+        assert float(now[column] or 0) == pytest.approx(float(was[column] or 0), abs=0.1), column
+    flow = read_reference("old/series.csv").flow
+    assert flow[-1] == pytest.approx(complex(float(was["flow_east"]), float(was["flow_north"])))
 
 
 def test_inspect_takes_its_flags_and_prints_a_parameter_file(run):

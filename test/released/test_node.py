@@ -4,11 +4,13 @@ import json
 import time
 
 import pytest
-from support.dds import Process, ros_arguments
+from support.dds import Process, ros_arguments, unique_namespace
 from support.rig import FLOW, Rig, flow_of
 
 from flow_estimator.ros import saved_state
 from flow_estimator.settings import Settings
+
+WITH_A_STATE_FILE = pytest.mark.parametrize("released", ["4720cca", "246bfbe"], indirect=True)
 
 
 def test_a_released_setup_finds_every_topic_service_and_diagnostic(released, interface):
@@ -41,23 +43,25 @@ def test_a_released_setup_finds_every_topic_service_and_diagnostic(released, int
                 rig.messages(topic.removeprefix("flow_estimator/"))
 
 
-@pytest.mark.parametrize("released", ["4720cca"], indirect=True)
+@WITH_A_STATE_FILE
 def test_a_stored_state_file_opens_whole(released, tmp_path):
-    """Only its date is changed, since the flow ages from then by this machine's clock."""
-    stored = json.loads((released / "state.json").read_text())
+    """Only its date and its node's namespace are changed, to this machine's and this test's."""
+    namespace = unique_namespace()
+    stored = json.loads((released / "state.json").read_text().replace("/boat/", f"{namespace}/"))
     path = tmp_path / "state.json"
     path.write_text(json.dumps(stored | {"saved_at": time.time()}))
-    with Rig({"state_file": path}) as rig:
+    with Rig({"state_file": path}, namespace=namespace) as rig:
         assert flow_of(rig.messages("flow")[0]) == pytest.approx(FLOW, abs=0.02)
-        samples = rig.messages("flow_samples", len(stored["samples"]))
-        for sent, saved in zip(samples, stored["samples"], strict=True):
-            place, flow = sent.pose.pose.position, saved["flow"]
-            assert [place.x, place.y, place.z] == pytest.approx(list(saved["position"].values()))
-            assert flow_of(sent) == pytest.approx(complex(flow["east"], flow["north"]))
+        for key in stored.keys() & {"samples", "track"}:
+            messages = rig.messages(f"flow_{key}", len(stored[key]))
+            for sent, saved in zip(messages, stored[key], strict=True):
+                place, flow = sent.pose.pose.position, saved["flow"]
+                assert [place.x, place.y, place.z] == pytest.approx([*saved["position"].values()])
+                assert flow_of(sent) == pytest.approx(complex(flow["east"], flow["north"]))
         assert "warning.state_set_aside" not in rig.status()
 
 
-@pytest.mark.parametrize("released", ["4720cca"], indirect=True)
+@WITH_A_STATE_FILE
 def test_a_stored_state_file_keeps_its_calibration(released):
     text = (released / "state.json").read_text()
     stored = json.loads(text)["calibration"]

@@ -15,7 +15,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PUBLIC = ("flow_estimator", "flow_estimator.planning", "flow_estimator.ros")
-SINCE_4720CCA = pytest.mark.parametrize("released", ["4720cca"], indirect=True)
+SINCE_4720CCA = pytest.mark.parametrize("released", ["4720cca", "246bfbe"], indirect=True)
 
 
 def spelled(argument):
@@ -61,10 +61,11 @@ def test_the_planning_example_prints_what_its_comments_say(released, capsys):
 def test_the_flow_map_example_prints_what_its_comments_say(released, capsys):
     runpy.run_path(str(released / "flow_map_example.py"))
     north, _, error, far_error, can_hold, low, high = capsys.readouterr().out.split()
+    unit, expected = {"4720cca": (1, [527, 653]), "246bfbe": (60, [534, 636])}[released.name]
     assert float(north) == pytest.approx(0.15, abs=max(0.03, float(error)))
     assert 0.0 < float(error) < 0.2 < float(far_error)
     assert can_hold == "True"
-    assert [int(low), int(high)] == pytest.approx([527, 653], rel=0.2)
+    assert [unit * float(low), unit * float(high)] == pytest.approx(expected, rel=0.2)
 
 
 @SINCE_4720CCA
