@@ -33,6 +33,8 @@ def examine(
     velocities, headings = Timing(), Timing()
     by_heading, by_course = TurnCollector(settings), TurnCollector(settings, by_course=True)
     for measurement in logs.read(path, settings, notices, progress, columns):
+        if isinstance(measurement, Sample) and math.isnan(measurement.vel_east):
+            continue
         if isinstance(measurement, Sample | Velocity):
             velocities.add(measurement.time)
         if isinstance(measurement, Sample | Attitude) and not math.isnan(measurement.yaw):

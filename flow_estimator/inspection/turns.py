@@ -121,7 +121,7 @@ class TurnCollector:
     def _take(self, sample: Sample) -> None:
         time, velocity = sample.time, complex(sample.vel_east, sample.vel_north)
         yaw = math.atan2(velocity.imag, velocity.real) if self._by_course else sample.yaw
-        if math.isnan(yaw):
+        if math.isnan(yaw + velocity.real):
             return
         step = time - self._recent[-1].time if self._recent else math.inf
         if not 0 < step <= self._limits.max_duration:

@@ -6,6 +6,7 @@ from functools import reduce
 
 from flow_estimator import logs
 from flow_estimator.base.notices import Notices
+from flow_estimator.samples.measurements import VehicleType
 from flow_estimator.settings import Settings
 
 FLOW = 0.3 - 0.4j
@@ -36,10 +37,11 @@ def sentence(body):
     return f"${body}*{reduce(lambda total, byte: total ^ byte, body.encode(), 0):02X}\r\n"
 
 
-def read_log(folder, content, columns=None, settings=None):
+def read_log(folder, content, columns=None, settings=None, with_type=False):
     """The measurements of a file with this content, and the warnings by code."""
     path = folder / "log"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     notices = Notices()
     found = list(logs.read(path, Settings().updated(settings or {}), notices, columns=columns))
+    found = [each for each in found if with_type or not isinstance(each, VehicleType)]
     return found, {notice.code: notice.message for notice in notices.warnings}

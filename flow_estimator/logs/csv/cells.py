@@ -136,6 +136,8 @@ class Cells:
     def _reader(self, column: Column) -> Reader:
         if column.quantity == "time" and (clock := self.time.new_reader(self._date_order)):
             return clock
+        if column.quantity == "velocity_valid":
+            return text.parse_flag
         if column.quantity in ("latitude", "longitude") and column.unit != "dege7":
             return text.parse_coordinate
         if column.quantity not in _LARGE and (column.known_factor or 1.0) > _SMALL_UNIT:

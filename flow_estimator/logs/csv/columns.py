@@ -96,6 +96,12 @@ def speed_sensors(header: Sequence[str]) -> list[str]:
     ]
 
 
+def has_values(header: Sequence[str], sample: Sequence[Sequence[str]], pattern: str) -> bool:
+    """Whether a column whose name matches `pattern` holds anything in the rows of `sample`."""
+    named = [i for i, title in enumerate(header) if re.fullmatch(pattern, parse(title).name)]
+    return any(not is_blank(row[index]) for index in named for row in sample)
+
+
 def is_unit(cell: str) -> bool:
     return parse(f"heading ({cell.strip('()[] ')})").unit in ANY_UNIT
 
@@ -139,7 +145,7 @@ def choose(
     # A vehicle that logs its depth means by altitude its height above the seabed.
     wanted += (*vertical, *first(("depth",), ("altitude",)))
     wanted += first(("pitch",), ("pitch_down",))
-    alone = ("roll", "relative_speed", "variation", "utc_offset")
+    alone = ("roll", "relative_speed", "variation", "utc_offset", "velocity_valid")
     wanted += tuple(quantity for quantity in alone if quantity in found)
     return {quantity: best(found[quantity], sample) for quantity in wanted}
 

@@ -14,7 +14,7 @@ from flow_estimator.errors import LogError
 from flow_estimator.logs.csv import columns, dialects, rows
 from flow_estimator.logs.csv.cells import Block, Cells
 from flow_estimator.logs.csv.columns import Column
-from flow_estimator.logs.csv.names import QUANTITIES, SPEEDS, TIMES
+from flow_estimator.logs.csv.names import DEPTHS, DVL, QUANTITIES, SPEEDS, TIMES
 from flow_estimator.logs.csv.time_column import SHORTEST_STEP
 from flow_estimator.logs.request import SPEED_SENSOR, Request
 from flow_estimator.logs.text import tables as text
@@ -38,9 +38,10 @@ class LogTable:
         table = find_table(request)
         self.header = table.header
         mapping = _with_speed_sensor(request, self.header)
-        chosen = columns.choose(
-            self.header, rows.first_rows(table), mapping, settings.velocity.from_position
-        )
+        sample = rows.first_rows(table)
+        chosen = columns.choose(self.header, sample, mapping, settings.velocity.from_position)
+        self.has_dvl = columns.has_values(self.header, sample, DVL)
+        self.is_marine = self.has_dvl or columns.has_values(self.header, sample, DEPTHS)
         _apply_heading_unit(chosen, settings.heading.unit)
         assumed = self._settle_optional_units(chosen)
         count_known = partial(columns.count_known, mapping=mapping)
@@ -51,6 +52,7 @@ class LogTable:
             self._cells.warn_of_guess(name, unit, "to go with the other columns", unit)
         self._factors = {name: self._factor(column) for name, column in self.columns.items()}
 
+        self.start = float(self._cells.first_times[0])  # s, in the file's first row
         steps = np.diff(self._cells.first_times)
         steps = steps[steps != 0]
         self._newest_first = bool(len(steps) and np.mean(steps < 0) > 0.9)
@@ -96,7 +98,7 @@ class LogTable:
         return assumed
 
     def _factor(self, column: Column) -> float:
-        if column.quantity == "time":
+        if column.quantity in ("time", "velocity_valid"):
             return 1.0
         if column.factor is not None:
             return column.factor

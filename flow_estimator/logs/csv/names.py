@@ -71,6 +71,7 @@ _SOGS = "sog speedoverground groundspeed gpsspeed gndspd gs speed spd"
 _COGS = "cog courseoverground groundcourse gpscourse course groundtrack track trk"
 _CLIMBS = "vspdg verticalspeed verticalvelocity vertspeed climbrate rateofclimb climb vspd vario vs"
 _HEIGHTS = "altitude posup alt altmsl altitudemsl altitudeabovesealevel altgps height elevation ele"
+_FLAGS = "velocityvalid velvalid dvlvalid dvlvelocityvalid dvllock bottomlock dvlbottomlock"
 QUANTITIES = {
     "time": Quantity(_CLOCKS.split(), TIMES, "ms"),
     "date": Quantity(["date"], {}, "dmy"),
@@ -95,6 +96,7 @@ QUANTITIES = {
     "pitch": Quantity(["pitch"], ANGLES, "deg"),
     "pitch_down": Quantity(["pitchdown"], ANGLES, "deg"),  # ROS's sign
     "roll": Quantity(["roll", "bank", "heel"], ANGLES, "deg"),
+    "velocity_valid": Quantity(_FLAGS.split(), {}, ""),
     "relative_speed": Quantity(["relativespeed"], SPEEDS, "m/s"),
 }
 _FLOW_NAMES = "flow{0} refflow{0} current{0} {0}wardseawatervelocity {0}wardwind {0}ward {0} {1}"
@@ -133,6 +135,9 @@ NORTH_BY_DEFINITION = {"hdt": "true", "hdm": "magnetic", "hdc": "magnetic"}
 # Words that say where a value comes from. `C True Heading` is a heading, and `Wind Speed` no speed.
 SOURCES = {"gps", "gnss", "ins", "ekf", "nav", "imu", "ahrs", "c", "lcl", "local", "angle", "baro"}
 OF_THE_VEHICLE = {"vehicle", "boat", "ship", "compass", "gyro"}  # not said of a ground speed
+# Only a marine vehicle has these.
+DEPTHS = r"(vehicle|dfs|water)?depth"
+DVL = r".*(dvl|bottomlock|bottomtrack).*"
 # Offered by `inspect`, the likeliest first. None is read unasked.
 SPEED_SENSORS = (
     r"relativespeed",

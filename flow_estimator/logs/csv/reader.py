@@ -14,6 +14,7 @@ from flow_estimator.logs import foreign, simulated
 from flow_estimator.logs.csv.cells import Block
 from flow_estimator.logs.csv.columns import speed_sensors
 from flow_estimator.logs.csv.log_table import LogTable, find_table
+from flow_estimator.logs.csv.outages import LostLock, Outages
 from flow_estimator.logs.csv.variation import TrueNorth
 from flow_estimator.logs.request import Format, Request
 from flow_estimator.logs.text import conventions
@@ -23,6 +24,7 @@ from flow_estimator.samples.measurements import (
     Measurement,
     RelativeSpeed,
     Sample,
+    VehicleType,
     Velocity,
     joined,
 )
@@ -33,6 +35,7 @@ from flow_estimator.settings import Settings
 # The heading is a separate stream if at most this share of the velocity's rows have one.
 _SLOWER_STREAM = 0.6
 _LONGEST_BLANK = 3.0  # s between two values of a slower column, for it to be interpolated
+_UNKNOWN = complex(math.nan, math.nan)
 
 
 def _read(request: Request) -> Iterator[Measurement]:
@@ -44,6 +47,8 @@ def _read(request: Request) -> Iterator[Measurement]:
     except LogError as error:
         raise LogError(foreign.by_content(request.path) or str(error)) from error
     converter = _Converter(table, request.settings, notices)
+    if table.is_marine:
+        yield VehicleType(table.start, "marine")
     for block in table.blocks(request.progress):
         yield from converter.measurements(block)
     if not converter.velocities:
@@ -67,10 +72,12 @@ class _Converter:
         self._in_body = settings.velocity.frame in conventions.BODY_FRAMES
         self._two_streams = bool(settings.heading.time_offset)
         self._projection = Projection(settings, notices)
-        self._differencer = None
+        self._lost_lock = LostLock() if self._in_body or table.has_dvl else None
+        self._differencer, interval = None, 0.0
         if "vel_east" not in columns and "speed" not in columns:
             interval = settings.velocity.difference_interval
             self._differencer = Differencer(interval, settings.maneuver.max_gap, self._projection)
+        self._outages = Outages(settings.maneuver.max_gap, interval)
 
         conventions.check(settings, has_components="vel_east" in columns)
         heading = columns.get("heading") or columns.get("yaw")
@@ -120,7 +127,13 @@ class _Converter:
         )
         sensed = block.get("relative_speed", unknown)
         velocity = unknown + 0j if self._differencer else self._velocity(block)
+        if self._lost_lock:
+            velocity = np.where(self._lost_lock.find(velocity), _UNKNOWN, velocity)
+        if "velocity_valid" in block:
+            velocity = np.where(block["velocity_valid"] <= 0, _UNKNOWN, velocity)
         moving, headed = np.isfinite(velocity), np.isfinite(yaw)
+        lost = self._outages.find(time, np.isfinite(position) if self._differencer else moving)
+        velocity, position = np.where(lost, _UNKNOWN, [velocity, position])
         self.headings += int(headed.sum())
         fields = [time, velocity.real, velocity.imag, yaw, position.real, position.imag]
         fields += [climb, height, -nose_up, roll]
@@ -131,10 +144,14 @@ class _Converter:
             self._notices.count("rows_without_velocity", int((~moving & ~headed).sum()))
             self._two_streams |= _is_separate(headed, moving)
         if self._differencer or self._two_streams:
-            for row in map(Sample, *(field.tolist() for field in (*fields, sensed))):
+            rows = map(Sample, *(field.tolist() for field in (*fields, sensed)))
+            for row, is_lost in zip(rows, lost.tolist(), strict=True):
                 yield from self._apart(row)
+                if is_lost and not self._two_streams:  # else the pairing sees the headings go on
+                    yield row._replace(relative_speed=math.nan)
             return
-        rows = map(Sample, *(field[moving].tolist() for field in (*fields, _filled(time, sensed))))
+        kept = moving | lost
+        rows = map(Sample, *(field[kept].tolist() for field in (*fields, _filled(time, sensed))))
         yield from map(_over_the_ground, rows) if self._in_body else rows
 
     def _apart(self, row: Sample) -> Iterator[Measurement]:
@@ -183,7 +200,7 @@ class _Converter:
         if "pos_east" in block and not (self._settings.datum.given and "latitude" in block):
             return np.asarray(block["pos_east"] + 1j * block["pos_north"])
         if "latitude" not in block:
-            return np.full(len(block["time"]), complex(math.nan, math.nan))
+            return np.full(len(block["time"]), _UNKNOWN)
         latitude, longitude = np.degrees(block["latitude"]), np.degrees(block["longitude"])
         beyond = np.abs(latitude) > 90
         if self._differencer and beyond.sum() > np.isfinite(latitude).sum() / 2:

@@ -33,6 +33,7 @@ DEGREE_SIGN = re.compile("¡ã|¢X|¡Æ|\ufffd‹|[¡øº˚]")
 _CHUNK = 65_536  # characters
 _SEPARATORS = ",;\t| "
 _BLANKS = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none"}
+_FLAGS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
 _SPACING = str.maketrans({"−": "-", "–": "-", "\ufeff": "", "\u200b": "", "’": "'"})
 _SPACED_THOUSANDS = re.compile(r"[-+]?\d{1,3}([\s']\d{3})+([.,]\d*)?")
 _COORDINATE = re.compile(
@@ -155,6 +156,12 @@ def parse_number(cell: str, thousands: str = "") -> float:
                 break
     value = float(text.replace(",", "."))
     return value if isfinite(value) else nan
+
+
+def parse_flag(cell: str) -> float:
+    """1 for true and 0 for false. A number is kept as it is."""
+    word = bare(cell).lower()
+    return _FLAGS[word] if word in _FLAGS else parse_number(cell)
 
 
 def parse_coordinate(cell: str) -> float:
