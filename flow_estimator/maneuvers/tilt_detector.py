@@ -1,7 +1,8 @@
 """Recognises a multirotor: it speeds up by lowering its nose, and does not sink for it.
 
 A wing that lowers its nose speeds up too, but it sinks. A hull or a car raises its nose. In steady
-flight a multirotor only leans, which is a reason to suspect it and no more.
+flight a multirotor only leans, which is a reason to suspect it and no more. A boat on a wave tilts
+and surges just as a multirotor does, so a surge counts only if it is larger than waves make.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ _LEAN, _LEAN_TIME = _GRAVITY * math.radians(3.0), 40.0  # on average, over so ma
 _HOVERING, _NO_BOAT, _ALOFT = 0.5, 3.0, 3.0  # m/s, m/s and m
 _NO_WING = 7.0  # m/s: where the climb is not known, a faster vehicle may be a wing that dives
 _LEAST_DRAG, _TAILWIND = 0.1, 8.0  # 1/s and m/s: the least that a multirotor meets, and the most
+_WAVE_SURGE, _WAVE_TIME = 1.5, 10.0  # m/s from the mean velocity over so many seconds: a 4 m sea
 _WING_VOTES, _LEAST_VOTES, _SUSPECT, _SURE, _MOST_VOTES = -30, -2, 3, 5, 10
 
 
@@ -55,6 +57,8 @@ class TiltDetector:
         self._samples: deque[Sample] = deque(maxlen=3)
         self._seconds: deque[_Second] = deque(maxlen=4)
         self._votes, self._lean, self._looks, self._lowest = 0, 0.0, 0, math.inf
+        self._mean_velocity: complex | None = None
+        self._unconfirmed: deque[int] = deque(maxlen=8)  # votes that a wave might have made
 
     def add(self, sample: Sample) -> None:
         self._samples.append(sample)
@@ -63,13 +67,21 @@ class TiltDetector:
             return
         self._seconds.append(_second(*self._samples))
         now = self._seconds[-1]
+        surge = 0j if self._mean_velocity is None else now.velocity - self._mean_velocity
+        self._mean_velocity = now.velocity - surge * (1 - PERIOD / _WAVE_TIME)
         if now.speed < _HOVERING:
             self._votes = max(self._votes, _LEAST_VOTES)
         if _is_too_fast(now) or _sinks_as_a_wing(self._seconds[0], now):
             self._votes = max(self._votes - 1, _WING_VOTES)
         elif len(self._seconds) == 4:
             least = min(self._votes, _LEAST_VOTES)
-            self._votes = min(max(self._votes + _vote(self._seconds[0], now), least), _MOST_VOTES)
+            vote = _vote(self._seconds[0], now)
+            self._unconfirmed.append(max(vote, 0))
+            vote = min(vote, 0)
+            if abs(surge) > _WAVE_SURGE:
+                vote += sum(self._unconfirmed)
+                self._unconfirmed.clear()
+            self._votes = min(max(self._votes + vote, least), _MOST_VOTES)
         self.is_multirotor = self._votes >= (1 if self.is_multirotor else _SURE)
         self._lowest, self._looks = min(self._lowest, sample.pos_up), self._looks + 1
         lean = self._unexplained_lean(self._seconds[0], now, sample.pos_up)

@@ -1,5 +1,6 @@
 """Simulated missions, by default at 1.5 m/s in a flow of (0.3, -0.4), with 120 s orbits."""
 
+import cmath
 import itertools
 import math
 
@@ -77,6 +78,23 @@ def with_velocity(sample, velocity):
 
 def velocity(sample):
     return complex(sample.vel_east, sample.vel_north)
+
+
+def in_waves(samples, orbital_speed, period=4.0):
+    """A boat that rides three trains of waves: it surges with them, and tilts with their slope."""
+
+    def ridden(sample):
+        surge = slope = 0j
+        for share, stretch, toward in ((0.8, 1.0, 0.3), (0.5, 0.77, 0.7), (0.4, 1.31, -0.2)):
+            rate = math.tau / (period * stretch)
+            wave = cmath.rect(share * orbital_speed, toward)
+            surge += wave * math.sin(rate * sample.time)
+            slope += wave * rate * math.cos(rate * sample.time) / 9.81
+        slope *= cmath.exp(-1j * sample.yaw)
+        moved = with_velocity(sample, velocity(sample) + surge)
+        return moved._replace(pitch=slope.real, roll=-slope.imag)
+
+    return [ridden(sample) for sample in samples]
 
 
 def published(samples, **values):

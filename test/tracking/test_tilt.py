@@ -6,7 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.flights import REAL, Live, codes, error, fly, holds, published, run, share_held, turns
+from support.flights import (
+    REAL,
+    Live,
+    codes,
+    error,
+    fly,
+    holds,
+    in_waves,
+    published,
+    run,
+    share_held,
+    turns,
+)
 
 from flow_estimator import replay
 from flow_estimator.samples.measurements import VehicleType
@@ -110,6 +122,13 @@ def test_neither_an_auv_nor_a_wing_is_taken_for_one(hull):
     instruments = replace(REAL["instruments"], height_noise=0.1)
     result = run(fly(*turns(370), *legs, *throttle, hull=hull, instruments=instruments, rate=5))
     assert (result.vehicle_type, codes(result.warnings)) == ("auto", set())
+
+
+@pytest.mark.parametrize("orbital_speed", [0.25, 0.6])
+def test_a_boat_that_pitches_in_waves_is_not_taken_for_one(orbital_speed):
+    result = run(in_waves(fly(*turns(180, -180, 180), **REAL, rate=5), orbital_speed))
+    assert (result.vehicle_type, len(result.estimates)) == ("auto", 3)
+    assert "looks_like_multirotor" not in codes(result.warnings)
 
 
 def test_a_vtol_uses_each_model_in_its_phase_and_keeps_the_wind_between():
