@@ -2,7 +2,7 @@
 
 A wing that lowers its nose speeds up too, but it sinks. A hull or a car raises its nose. In steady
 flight a multirotor only leans, which is a reason to suspect it and no more. A boat on a wave tilts
-and surges just as a multirotor does, so a surge counts only if it is larger than waves make.
+and surges just as a multirotor does, so it also takes a change of speed that outlasts a wave.
 """
 
 from __future__ import annotations
@@ -27,7 +27,8 @@ _LEAN, _LEAN_TIME = _GRAVITY * math.radians(3.0), 40.0  # on average, over so ma
 _HOVERING, _NO_BOAT, _ALOFT = 0.5, 3.0, 3.0  # m/s, m/s and m
 _NO_WING = 7.0  # m/s: where the climb is not known, a faster vehicle may be a wing that dives
 _LEAST_DRAG, _TAILWIND = 0.1, 8.0  # 1/s and m/s: the least that a multirotor meets, and the most
-_WAVE_SURGE, _WAVE_TIME = 1.5, 10.0  # m/s from the mean velocity over so many seconds: a 4 m sea
+_WAVE_TIME, _MEAN_TIME = 3.0, 15.0  # s: of a low-pass filter that stops waves, and of a slower one
+_WAVE_SURGE = 0.8  # m/s between the outputs of the two: more than a 4 m sea leaves
 _WING_VOTES, _LEAST_VOTES, _SUSPECT, _SURE, _MOST_VOTES = -30, -2, 3, 5, 10
 
 
@@ -57,8 +58,7 @@ class TiltDetector:
         self._samples: deque[Sample] = deque(maxlen=3)
         self._seconds: deque[_Second] = deque(maxlen=4)
         self._votes, self._lean, self._looks, self._lowest = 0, 0.0, 0, math.inf
-        self._mean_velocity: complex | None = None
-        self._unconfirmed: deque[int] = deque(maxlen=8)  # votes that a wave might have made
+        self._means: list[tuple[complex, complex]] = []  # of velocity and thrust, by each filter
 
     def add(self, sample: Sample) -> None:
         self._samples.append(sample)
@@ -67,21 +67,15 @@ class TiltDetector:
             return
         self._seconds.append(_second(*self._samples))
         now = self._seconds[-1]
-        surge = 0j if self._mean_velocity is None else now.velocity - self._mean_velocity
-        self._mean_velocity = now.velocity - surge * (1 - PERIOD / _WAVE_TIME)
+        may_be_waves = not self._has_lasting_surge(now) and not self.is_multirotor
         if now.speed < _HOVERING:
             self._votes = max(self._votes, _LEAST_VOTES)
         if _is_too_fast(now) or _sinks_as_a_wing(self._seconds[0], now):
             self._votes = max(self._votes - 1, _WING_VOTES)
         elif len(self._seconds) == 4:
             least = min(self._votes, _LEAST_VOTES)
-            vote = _vote(self._seconds[0], now)
-            self._unconfirmed.append(max(vote, 0))
-            vote = min(vote, 0)
-            if abs(surge) > _WAVE_SURGE:
-                vote += sum(self._unconfirmed)
-                self._unconfirmed.clear()
-            self._votes = min(max(self._votes + vote, least), _MOST_VOTES)
+            most = max(self._votes, _SUSPECT - 1) if may_be_waves else _MOST_VOTES
+            self._votes = min(max(self._votes + _vote(self._seconds[0], now), least), most)
         self.is_multirotor = self._votes >= (1 if self.is_multirotor else _SURE)
         self._lowest, self._looks = min(self._lowest, sample.pos_up), self._looks + 1
         lean = self._unexplained_lean(self._seconds[0], now, sample.pos_up)
@@ -89,6 +83,18 @@ class TiltDetector:
             self._lean += (lean - self._lean) / min(self._looks + 10, _LEAN_TIME / PERIOD)
         leans = self._lean > (_LEAN / 3 if self.is_suspected else _LEAN)
         self.is_suspected = self._votes >= (_LEAST_VOTES if leans else _SUSPECT)
+
+    def _has_lasting_surge(self, now: _Second) -> bool:
+        """Whether the velocity has changed for several seconds, and the lean with it."""
+        if not cmath.isfinite(now.velocity + now.thrust):
+            return False
+        means = self._means or [(now.velocity, now.thrust)] * 2
+        (velocity, thrust), (mean_velocity, mean_thrust) = self._means = [
+            (v + (now.velocity - v) * PERIOD / time, t + (now.thrust - t) * PERIOD / time)
+            for (v, t), time in zip(means, (_WAVE_TIME, _MEAN_TIME), strict=True)
+        ]
+        surge = velocity - mean_velocity
+        return abs(surge) > _WAVE_SURGE and ((thrust - mean_thrust) / surge).real > _LEAST_DRAG
 
     def _unexplained_lean(self, before: _Second, now: _Second, height: float) -> float:
         """The tilt that neither a descent nor a slope explains, where this can be no slow boat."""
