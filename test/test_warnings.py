@@ -1,13 +1,28 @@
-"""docs/warnings.md lists every warning and rejection code in the source, and no other."""
+"""The table of codes has those of the source and no other, and docs/warnings.md is made of it."""
 
 import ast
 import re
 from pathlib import Path
 
+from flow_estimator.base import codes
+from flow_estimator.base.codes import page
+from flow_estimator.base.notices import Notice, Notices
+
 ROOT = Path(__file__).resolve().parents[1]
-MODULES = [ast.parse(path.read_text("utf-8")) for path in (ROOT / "flow_estimator").rglob("*.py")]
+SOURCES = [path for path in (ROOT / "flow_estimator").rglob("*.py") if path.parent.name != "codes"]
+MODULES = [ast.parse(path.read_text("utf-8")) for path in SOURCES]
 # Functions that take a code, and tables whose keys are codes.
-TAKE_A_CODE = {"warn", "_warn", "event", "report", "Notice", "FitError", "Rejection", "_rejection"}
+TAKE_A_CODE = {
+    "warn",
+    "_warn",
+    "explained",
+    "event",
+    "report",
+    "Notice",
+    "FitError",
+    "Rejection",
+    "_rejection",
+}
 TABLES = {"WARNINGS", "_WORDS", "_TOPIC_FAULTS", "codes", "code", "_code"}
 # A reference series passes on the CSV reader's warnings under its own prefix.
 PREFIX = "reference_"
@@ -69,20 +84,42 @@ def codes_in_source():
     return {text for text in found if isinstance(text, str) and re.fullmatch("[a-z_]+", text)}
 
 
-def documented():
-    """Each code in a table's first column, with its cause and its cure."""
-    page = (ROOT / "docs/warnings.md").read_text("utf-8")
-    rows = re.findall(r"^\| (`.*?) \|(.*)\|(.*)\|$", page, re.MULTILINE)
-    return [(code, *words) for codes, *words in rows for code in re.findall(r"`(\w+)`", codes)]
+def test_every_code_is_in_the_table_once():
+    assert sorted(codes_in_source() - set(codes.CODES)) == []
+    assert len(codes.CODES) == sum(len(section.codes) for section in codes.SECTIONS)
 
 
-def test_every_code_is_documented_once_with_a_cause_and_a_cure():
-    codes = [code for code, cause, cure in documented() if cause.strip() and cure.strip()]
-    assert sorted(codes_in_source() - set(codes)) == []
-    assert len(codes) == len(set(codes))
+def test_every_code_of_the_table_is_in_the_source():
+    nodes = (node for module in MODULES for node in ast.walk(module))
+    known = {node.value for node in nodes if isinstance(node, ast.Constant)}
+    assert [code for code in codes.CODES if not {code, code.removeprefix(PREFIX)} & known] == []
 
 
-def test_every_documented_code_is_in_the_source():
-    known = codes_in_source()
-    codes = [code for code, *_ in documented()]
-    assert [code for code in codes if not {code, code.removeprefix(PREFIX)} & known] == []
+def test_the_manual_is_made_of_the_table():
+    text = (ROOT / page.PAGE).read_text("utf-8")
+    assert text == page.page_text(text), "run python -m flow_estimator.base.codes.page"
+
+
+def test_a_warning_ends_with_its_cure_once():
+    notices = Notices()
+    notices.warn("magnetic_heading", "HDM is magnetic")
+    (notice,) = notices.warnings
+    assert notice.message == "HDM is magnetic. Set heading.declination_deg"
+    assert notice == Notice(notice.code, notice.message) == Notice(notice.code, "HDM is magnetic")
+
+
+def test_a_warning_with_no_message_gives_the_cause_in_plain_text():
+    assert Notice("heading_offset").message == (
+        "The vehicle moves more than 65 degrees from its heading. Give the mounting in "
+        "heading.mounting_yaw_deg, and check heading.convention"
+    )
+
+
+def test_a_message_is_left_alone_where_the_table_has_nothing_to_add():
+    for code in ("heading_unit", "simulated", "a_code_of_the_users"):
+        assert Notice(code, "as found").message == "as found"
+
+
+def test_a_rejected_turn_blames_a_setting_only_with_the_warning():
+    assert "velocity.frame" in codes.cure_of_rejection("wrong_frame", {"wrong_frame"})
+    assert "steady throttle" in codes.cure_of_rejection("wrong_frame", set())

@@ -6,15 +6,23 @@ import threading
 from collections import Counter
 from dataclasses import dataclass
 
+from flow_estimator.base import codes
 from flow_estimator.base.datum import Datum
 
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning. Programs match on `code`; `message` tells a person what to change."""
+    """A warning. Programs match on `code`; `message` tells a person what to change.
+
+    The message that is given says what was found, and the code's cure is added to it. An empty one
+    stands for the code's cause.
+    """
 
     code: str
-    message: str
+    message: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", codes.explained(self.code, self.message))
 
 
 class Notices:
@@ -33,13 +41,13 @@ class Notices:
         self._quiet_since: dict[str, float | None] = {}  # of events; None if one has just come
         self.datum: Datum | None = None  # in use, once latitude and longitude have been read
 
-    def warn(self, code: str, message: str) -> None:
+    def warn(self, code: str, message: str = "") -> None:
         """Count `code`, and make `message` its warning."""
         with self._lock:
             self._counts[code] += 1
             self._warnings[code] = Notice(code, message)
 
-    def event(self, code: str, message: str) -> None:
+    def event(self, code: str, message: str = "") -> None:
         """`warn` of something that has happened, as opposed to a state that lasts."""
         with self._lock:
             self._counts[code] += 1

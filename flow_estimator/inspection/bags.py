@@ -95,9 +95,7 @@ def examine(
     pairs = _pairs(velocities, headings, needs_heading=bool(settings.heading.topic))
     if len(pairs) > _MAX_CANDIDATES:
         notices.warn(
-            "too_many_topics",
-            f"Only {_MAX_CANDIDATES} of {len(pairs)} pairs of topics were tried. Narrow them with "
-            "-p velocity.topic:=NAME or -p heading.topic:=NAME.",
+            "too_many_topics", f"Only {_MAX_CANDIDATES} of {len(pairs)} pairs of topics were tried"
         )
     if not pairs:
         raise LogError("has a DVL's velocity, but no heading to turn it by")

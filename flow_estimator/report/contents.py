@@ -70,7 +70,6 @@ class Contents:
         message = (
             f"The times of the reference and the log {fault}, so nothing is compared: "
             f"{reference.name} runs from {span_in_words(first, last)} and the log from "
-            f"{span_in_words(self.time.start, self.time.end)}. "
-            "Give both on one clock, and check the date and the time zone."
+            f"{span_in_words(self.time.start, self.time.end)}"
         )
         return [*reference.warnings, Notice("reference_no_overlap", message)]

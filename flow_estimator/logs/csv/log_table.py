@@ -62,8 +62,7 @@ class LogTable:
             self._notices.warn(
                 "unknown_time_zone",
                 f"column {self.columns['time'].title!r} is in a time zone that is not known "
-                f"({zone}), so it is read as UTC; only a comparison with a reference is affected; "
-                "put the offset in the header, as in 'Time (UTC-4)'",
+                f"({zone}), so it is read as UTC; only a comparison with a reference is affected",
             )
 
     def blocks(self, progress: text.Progress | None) -> Generator[Block, None, None]:

@@ -56,11 +56,7 @@ def _read(request: Request) -> Iterator[Measurement]:
         raise LogError(f"has no row with both a time and a velocity{fault}")
     heading = table.columns.get("heading") or table.columns.get("yaw")
     if heading and not converter.headings and request.settings.method != "circle":
-        notices.warn(
-            "no_heading_column",
-            f"column {heading.title!r} holds no heading in any row; "
-            "name another with --column heading=NAME, or use -p method:=circle",
-        )
+        notices.warn("no_heading_column", f"column {heading.title!r} holds no heading in any row")
 
 
 class _Converter:
@@ -93,8 +89,7 @@ class _Converter:
         if not heading and settings.method != "circle":
             notices.warn(
                 "no_heading_column",
-                f"no column is named as a heading among {text.quote(table.header)}; "
-                "name it with --column heading=NAME, or use -p method:=circle",
+                f"no column is named as a heading among {text.quote(table.header)}",
             )
         is_ros = settings.heading.convention == "enu"
         if (

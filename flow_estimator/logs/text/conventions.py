@@ -42,6 +42,5 @@ def refuse(name: str, value: object, neutral: str, why: str) -> NoReturn:
 def warn_of_magnetic(what: str, notices: Notices) -> None:
     notices.warn(
         "magnetic_heading",
-        f"{what} is magnetic and no variation is given, so it is taken as true; "
-        "set heading.declination_deg",
+        f"{what} is magnetic and no variation is given, so it is taken as true",
     )
