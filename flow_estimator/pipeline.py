@@ -112,5 +112,10 @@ class Pipeline:
         return self._segmenter.vehicle_type
 
     @property
+    def time(self) -> float:
+        """The newest stamp, with a velocity or without."""
+        return self._segmenter.time
+
+    @property
     def latest(self) -> Sample | None:
         return self._segmenter.latest

@@ -50,7 +50,7 @@ class Segmenter:
         self.epoch += 1
         self._buffer.clear()
         self._begin_turns()
-        self.track = DeadReckoning()
+        self.track, self.time = DeadReckoning(), -math.inf
         self.interruptions = Interruptions()
         self._tilt = tilt_detector.TiltDetector()
         self.vehicle_type = self.declared_type  # or as recognised
@@ -65,8 +65,17 @@ class Segmenter:
     def latest(self) -> Sample | None:
         return self.track.latest
 
+    @property
+    def lost_for(self) -> float:
+        """Seconds for which the input has gone on without a velocity."""
+        return self.time - self.latest.time if self.latest else 0.0
+
     def add(self, sample: Sample) -> Sequence[Stretch]:
         time, east, north, yaw = sample[0], sample[1], sample[2], sample[3]
+        self.time = time
+        if math.isnan(east):  # the velocity is lost, and only the time goes on
+            is_gap = self._usable is not None and time - self._usable[0] > self.limits.max_gap
+            return self.finish() if is_gap else ()
         if not self.count:
             self.first_time = time
         self.count += 1

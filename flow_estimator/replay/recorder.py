@@ -52,13 +52,13 @@ class Recorder:
         if self.placed.origin.jumps:
             self._publish(latest.time, self.placed.follow_jump(self._output))
         rate = self._output.rate
-        period = math.floor(latest.time * rate)
+        period = math.floor(pipeline.time * rate)
         if period != self._period:
             missed = range(0)
             if 0 < period - self._period <= 1 + _LONGEST_FILLED_GAP * rate:
                 missed = range(int(self._period) + 1, period)
             self._period = period
-            for time in (*(number / rate for number in missed), latest.time):
+            for time in (*(number / rate for number in missed), pipeline.time):
                 flow = pipeline.flow(time)
                 self._publish_flow(flow, latest)
                 if self._series:

@@ -209,7 +209,7 @@ class FlowEstimatorNode(Node):
     def _sample_time(self) -> float | None:
         """Now, on the samples' clock, which need not be the node's: a played log keeps its own."""
         latest = self._pipeline.latest
-        return None if latest is None else latest.time + self._inputs.elapsed
+        return None if latest is None else self._pipeline.time + self._inputs.elapsed
 
     def _on_reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         with self._guarded():

@@ -110,7 +110,8 @@ class Knowledge:
     def relative_velocity(self) -> RelativeVelocity | None:
         """The latest sample's velocity through the flow."""
         flow, sample = self.flow(), self._segmenter.latest
-        return flow.relative_velocity(sample) if flow and sample else None
+        is_lost = self._segmenter.lost_for > self._settings.maneuver.max_gap
+        return flow.relative_velocity(sample) if flow and sample and not is_lost else None
 
     def calibration(self) -> dict[str, float]:
         """What has been learned of the vehicle, as settings for the next mission."""
@@ -120,5 +121,5 @@ class Knowledge:
     def _place(self, time: float | None = None) -> Place | None:
         if (latest := self._segmenter.latest) is None:
             return None
-        time = latest.time if time is None else time
+        time = self._segmenter.time if time is None else time
         return Place(time, self._segmenter.track.travelled, latest.pos_up)

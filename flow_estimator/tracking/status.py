@@ -77,7 +77,9 @@ class Monitor:
 
     def status(self, time: float | None, max_age: float) -> Status:
         track, latest = self._knowledge.track, self._segmenter.latest
-        now = 0.0 if latest is None else latest.time if time is None else time
+        now = 0.0 if latest is None else self._segmenter.time if time is None else time
+        if (lost := self._segmenter.lost_for) > self._segmenter.limits.max_gap:
+            return Status("velocity_lost", f"the velocity has been lost for {lost:.0f} s")
         if (fix := track.fix or track.carried) is None or latest is None:
             return self._without_a_turn(now, max_age)
         turn_age = max(now - (track.seen_at if track.fix else fix.place.time), 0.0)

@@ -102,6 +102,18 @@ def test_on_a_long_leg_the_flow_stays_its_ellipse_grows_and_it_goes_stale():
     assert live.status().state == "stale"
 
 
+def test_while_the_velocity_is_lost_the_flow_ages_and_the_status_says_so():
+    samples = fly(straight(30), turn(370), straight(1200))
+    live = Live().feed(s for s in samples if s.time < 200)
+    fresh = live.flow()
+    for sample in (s for s in samples if s.time >= 200):
+        live._segmenter.add(with_velocity(sample, complex(math.nan, math.nan)))
+    assert live.flow().time == samples[-1].time
+    assert sigma(live.flow()) > 3 * sigma(fresh)
+    assert live.status().state == "velocity_lost"
+    assert live.knowledge.relative_velocity() is None
+
+
 def test_the_ellipse_also_grows_with_distance_alone():
     samples = fly(straight(30), turn(370), straight(1200))
     near, far = (
