@@ -105,6 +105,7 @@ HEIGHT_PARTS = (
 )
 # The sizes were chosen on the measured flows of `benchmarks.map_ahead`.
 FLOW_PARTS = TIME_PARTS + PLACE_PARTS + HEIGHT_PARTS
+FLOW_SIZES = np.array([(part.low, part.usual, part.high) for part in FLOW_PARTS])
 
 # Sizes are in units of the sigma that a sample states. Only one vehicle's samples share an error.
 ERROR_PARTS = (
@@ -123,3 +124,12 @@ def unexplored(apart: Separations, speed: float) -> Floats:
     in_place = max(5e-5, speed / 100e3) * apart.distance**2 / (apart.distance + 1500.0)
     in_height = 0.01 * apart.climb**2 / (apart.climb + 300.0)
     return np.minimum(np.sqrt(in_time**2 + in_place**2 + in_height**2).min(axis=1), speed)
+
+
+def unrelated(apart: Separations, speed: float) -> Floats:
+    """From 0 to 1: how far two points are toward having nothing in common.
+
+    That takes three hours, or three hours' travel, with a metre of height as 100 over the ground.
+    """
+    travel = np.hypot(apart.distance, 100.0 * apart.climb) / speed
+    return 1.0 - _rough(np.hypot(apart.duration, travel) / (3 * HOUR))

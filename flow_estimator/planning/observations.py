@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,9 @@ class Observations:
 
     def __getitem__(self, index: Any) -> Observations:
         return Observations(*(values[index] for values in vars(self).values()))
+
+    def less(self, flows: Floats) -> Observations:
+        return replace(self, flows=self.flows - flows.reshape(-1, 2))
 
     def speed(self) -> float:
         """The vehicle's through the flow, which tells a wind from a current.

@@ -1,1 +1,1 @@
-"""Another instrument's series of the flow, to compare estimates with."""
+"""The flow from another source: an instrument's series, or a forecast on a grid."""

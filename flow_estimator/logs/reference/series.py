@@ -28,6 +28,7 @@ MAX_BYTES = 100_000_000
 
 _FASTEST_FLOW = 200.0  # m/s
 _FASTEST_TIDE = 15.0  # knots
+_FASTEST_CURRENT = 3.0  # m/s, as a median
 _KNOT = SPEEDS["kn"]
 
 
@@ -42,26 +43,33 @@ class Reference:
     warnings: Sequence[Notice] = ()
     simulated: bool = False
     is_autopilots: bool = False  # the wind that the vehicle's own autopilot estimated
+    is_forecast: bool = False  # read from a grid, along the vehicle's track
+    is_wind: bool = False  # as far as its columns show
 
     @property
     def label(self) -> str:
         if self.is_autopilots:
             return "autopilot's wind"
+        if self.is_forecast:
+            return "forecast"
         return "simulated truth" if self.simulated else "reference"
 
     def mean(self, start: float, end: float) -> complex:
         """The flow averaged over this time, or NaN if the readings cover under half of it."""
         first, last = np.searchsorted(self.time, (start, end))
-        instants = np.linspace(start, end, 2 * max(last - first, 0) + 33)
-        after = np.clip(np.searchsorted(self.time, instants), 1, len(self.time) - 1)
+        flows = self.at(np.linspace(start, end, 2 * max(last - first, 0) + 33))
+        known = np.isfinite(flows)
+        return complex(flows[known].mean()) if known.mean() >= 0.5 else complex(math.nan, math.nan)
+
+    def at(self, times: Floats) -> Complexes:
+        """The flows at these times. NaN outside the series, and in an outage."""
+        after = np.clip(np.searchsorted(self.time, times), 1, len(self.time) - 1)
         left, right = self.time[after - 1], self.time[after]
-        known = (left <= instants) & (instants <= right) & (right - left <= self._longest_step)
-        if known.mean() < 0.5:
-            return complex(math.nan, math.nan)
-        share = (instants - left) / (right - left)
-        return complex(
-            np.mean((self.flow[after - 1] * (1 - share) + self.flow[after] * share)[known])
-        )
+        is_bridged = (left < times) & (times < right) & (right - left <= self._longest_step)
+        is_known = is_bridged | (times == left) | (times == right)
+        share = (times - left) / (right - left)
+        flows = self.flow[after - 1] * (1 - share) + self.flow[after] * share
+        return np.where(is_known, flows, np.nan)
 
     @cached_property
     def _longest_step(self) -> float:
@@ -69,7 +77,7 @@ class Reference:
         return max(3.5 * float(np.median(np.diff(self.time))), 60.0)
 
 
-def read_reference(path: str | Path) -> Reference:
+def read_reference(path: str | Path, label: str = "reference") -> Reference:
     """Read a CSV series. Raises `LogError` where a unit or a convention would be a guess."""
     try:
         if not os.path.isfile(path):
@@ -83,9 +91,9 @@ def read_reference(path: str | Path) -> Reference:
         except LogError as error:
             raise LogError(foreign.by_content(path) or str(error)) from error
     except OSError as error:
-        raise LogError(f"reference {path}: cannot be read: {error.strerror or error}") from error
+        raise LogError(f"{label} {path}: cannot be read: {error.strerror or error}") from error
     except LogError as error:
-        raise LogError(f"reference {path}: {error}") from error
+        raise LogError(f"{label} {path}: {error}") from error
 
 
 class _Reader:
@@ -116,13 +124,17 @@ class _Reader:
             time, flow = _one_reading_a_time(time, flow)
         if len(time) < 2:
             raise LogError("; ".join(filter(None, ["has fewer than two readings", faults.first])))
+        if "major" in self._columns:
+            time, flow = _with_tide_between(time, flow)
         name = Path(self._path).name
         warnings = [
             Notice(f"reference_{notice.code}", f"{name}: {notice.message}")
             for notice in self._notices.warnings
         ]
         reading = "; ".join(self._reading)
-        return Reference(name, time, flow, reading, warnings, is_marked(self._path))
+        is_wind = "from" in self._columns or np.median(np.abs(flow)) > _FASTEST_CURRENT
+        simulated = is_marked(self._path)
+        return Reference(name, time, flow, reading, warnings, simulated, is_wind=bool(is_wind))
 
     def _reading_of_time(self) -> str:
         time = self._cells.time
@@ -219,6 +231,24 @@ def _one_reading_a_time(time: Floats, flow: Complexes) -> tuple[Floats, Complexe
     if np.median(counts) > 1 and np.mean(~np.isclose(flow[starts], averaged)) > 0.5:
         raise LogError("has several readings at each time; keep one depth, or give the seconds")
     return time[starts], averaged
+
+
+def _with_tide_between(time: Floats, flow: Complexes) -> tuple[Floats, Complexes]:
+    """Fill a table of only the slacks and the peaks with quarter sine waves.
+
+    Straight lines would miss a fifth of the tide.
+    """
+    is_slack = np.abs(flow) < 0.05 * np.abs(flow).max()
+    if np.median(np.diff(time)) < 2 * 3600 or np.mean(is_slack[1:] != is_slack[:-1]) < 0.7:
+        return time, flow
+    along = np.arange(24) / 24
+    rises, falls = is_slack[:-1, None], is_slack[1:, None]
+    angle = along * math.pi / 2
+    share = np.select([rises, falls], [np.sin(angle), 1 - np.cos(angle)], np.sin(angle) ** 2)
+    kept = (np.diff(time) < 12 * 3600)[:, None] | (along == 0)  # a longer step is an outage
+    times = (time[:-1, None] + along * np.diff(time)[:, None])[kept]
+    flows = (flow[:-1, None] + share * np.diff(flow)[:, None])[kept]
+    return np.append(times, time[-1]), np.append(flows, flow[-1])
 
 
 def _is_from_noaa_api(chosen: Mapping[str, Column]) -> bool:
