@@ -4,26 +4,37 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.logs import simulated
 from flow_estimator.logs.bag.choice import choose, static_transforms
 from flow_estimator.logs.bag.files import recognises
-from flow_estimator.logs.bag.recording import opened
+from flow_estimator.logs.bag.recording import Recording, opened
 from flow_estimator.logs.bag.storage import Progress
 from flow_estimator.samples.measurements import Measurement
 from flow_estimator.sensors import Decoder
 from flow_estimator.settings import Settings
 
-__all__ = ["read", "recognises"]
+__all__ = ["decoded", "read", "recognises"]
 
 
 def read(
     path: Path, settings: Settings, notices: Notices, progress: Progress
 ) -> Iterator[Measurement]:
     """Stream the measurements that the node would get from this bag. Raises `LogError`."""
-    with opened(path) as bag:
+    return decoded(opened(path), settings, notices, progress)
+
+
+def decoded(
+    source: AbstractContextManager[Recording],
+    settings: Settings,
+    notices: Notices,
+    progress: Progress,
+) -> Iterator[Measurement]:
+    """`read` for a recording from anywhere, which is opened for as long as the stream lasts."""
+    with source as bag:
         inputs = choose(bag, settings, notices)
         if "heading" in inputs:
             heading = dataclasses.replace(settings.heading, topic=inputs["heading"].name)
@@ -31,10 +42,7 @@ def read(
         decoder = Decoder(settings, notices, static_transforms(bag, inputs["velocity"], settings))
         topics = list(inputs.values())
         decoders = [(getattr(decoder, role), topic.msgtype) for role, topic in inputs.items()]
-        count, first, received = 0, 0.0, 0.0
-        for count, (received, index, raw) in enumerate(bag.messages(topics, progress), 1):
-            if count == 1:
-                first = received
+        for received, index, raw in bag.messages(topics, progress):
             decode, msgtype = decoders[index]
             yield from decode(msgtype, raw, received)
         if turned := [
@@ -48,7 +56,7 @@ def read(
         if bag.damage:
             notices.warn(
                 "damaged_bag",
-                f"The bag is not whole: {bag.damage}. What is whole was read: {count} messages "
-                f"over {received - first:.1f} s. The files were not changed.",
+                f"The bag is not whole: {bag.damage}. What is whole was read: {bag.last_read}. "
+                "The files were not changed.",
             )
     progress(1.0)

@@ -76,7 +76,7 @@ def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notic
     orientations = [topic for topic in headings if wire.TYPES[topic.msgtype].heading != "number"]
     if len(orientations) == 1:
         message = f"The heading was taken from {_shown(orientations[0].name)}"
-        notices.warn("heading_topic_chosen", f"{message}. The node needs it as heading.topic.")
+        notices.warn("heading_topic_chosen", message)
         return orientations[0]
     if headings:
         message = f"{_shown(velocity.name)} has no heading. To use one, add "

@@ -116,7 +116,7 @@ class Mcap(Storage):
                     if opcode == _MESSAGE and length >= (size := _MESSAGE_HEAD.size):
                         channel, time = _MESSAGE_HEAD.unpack(file.read(size))
                         if channel in ids:
-                            yield time, self._content(file, start + size, length - size)
+                            yield time, channel, self._content(file, start + size, length - size)
                     if start == last:
                         return
 
@@ -149,7 +149,7 @@ class Mcap(Storage):
                 elif opcode == _MESSAGE:
                     channel, time = _MESSAGE_HEAD.unpack_from(data, start)
                     if channel in ids:
-                        yield time, data[start + _MESSAGE_HEAD.size : end]
+                        yield time, channel, data[start + _MESSAGE_HEAD.size : end]
         except StructError:
             self.damaged = True
 

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import contextlib
-import heapq
+import math
 import tempfile
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from operator import itemgetter
 from pathlib import Path
 
 from flow_estimator.errors import LogError
 from flow_estimator.logs.bag import files
-from flow_estimator.logs.bag.storage import (
-    ZSTD_MAGIC,
-    MessageBlock,
-    Progress,
-    Storage,
-    Topic,
-    in_time_order,
-)
+from flow_estimator.logs.bag.storage import ZSTD_MAGIC, MessageBlock, Progress, Storage, Topic
 from flow_estimator.sensors import wire
 
+# The receive time in seconds, an index into the topics asked for, and bytes that `Decoder` takes.
+Received = tuple[float, int, bytes]
+
+_TIME = itemgetter(0)
 _MAX_FAULTS_NAMED = 3
 
 
@@ -34,6 +33,7 @@ class Recording:
     def __init__(self, storages: list[Storage], faults: list[str]) -> None:
         self._storages = storages
         self._faults = faults
+        self.last_read = "0 messages"  # how much the last pass of `messages` gave, in words
         self.topics = sorted({_tidy(t) for storage in storages for t in storage.topics.values()})
 
     @property
@@ -45,37 +45,44 @@ class Recording:
         return ", ".join(faults[:_MAX_FAULTS_NAMED]) + (f" and {more} more" if more > 0 else "")
 
     def has_messages(self, topic: Topic) -> bool:
-        return any(True for block in self._blocks(topic) for _ in block.read())
+        return any(True for _, block, _ in self._blocks([topic]) for _ in block.read())
 
-    def messages(
-        self, topics: Sequence[Topic], progress: Progress = _ignore
-    ) -> Iterator[tuple[float, int, bytes]]:
-        """Receive time in seconds, index into `topics`, and bytes that `Decoder` takes.
+    def messages(self, topics: Sequence[Topic], progress: Progress = _ignore) -> Iterator[Received]:
+        """The topics' messages in order of receive time, however they are stored.
 
-        They come in order of that time, however they are stored.
+        Messages with the same time stay in the order stored. That is all there is to go by in a
+        bag that was recorded before /clock began, where every time is zero.
         """
-        streams = [
-            self._stream(topic, index, _ignore if index else progress)
-            for index, topic in enumerate(topics)
-        ]
-        return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=itemgetter(0))
+        return chain.from_iterable(self._batches(topics, progress))
 
-    def _stream(
-        self, topic: Topic, index: int, progress: Progress
-    ) -> Iterator[tuple[float, int, bytes]]:
-        is_ros1, unpacked = topic.encoding == "ros1", self._storages[0].unpacked
-        for batch in in_time_order(self._blocks(topic), progress):
-            for time, raw in batch:
-                if is_ros1:
-                    raw = wire.from_ros1(topic.msgtype, raw)
-                elif raw.startswith(ZSTD_MAGIC):
-                    raw = unpacked("zstd", raw)
-                yield time / 1e9, index, raw
+    def _batches(self, topics: Sequence[Topic], progress: Progress) -> Iterator[list[Received]]:
+        """Only blocks whose times overlap are held at once."""
+        blocks = sorted(self._blocks(topics), key=lambda found: found[1].start)
+        held: list[Received] = []
+        count, first = 0, math.inf
+        self.last_read = "0 messages"
+        for done, (storage, block, indices) in enumerate(blocks, 1):
+            messages = [(time / 1e9, indices[key], raw) for time, key, raw in block.read()]
+            held += _for_decoder(messages, topics, storage)
+            held.sort(key=_TIME)
+            next_start = blocks[done][1].start / 1e9 if done < len(blocks) else math.inf
+            ready = bisect_right(held, next_start, key=_TIME)
+            if ready:
+                count, first = count + ready, min(first, held[0][0])
+                self.last_read = f"{count} messages over {held[ready - 1][0] - first:.1f} s"
+            yield held[:ready]
+            del held[:ready]
+            progress(done / len(blocks))
 
-    def _blocks(self, topic: Topic) -> Iterator[MessageBlock]:
+    def _blocks(
+        self, topics: Sequence[Topic]
+    ) -> Iterator[tuple[Storage, MessageBlock, dict[int, int]]]:
+        """Each block with its file, and the index into `topics` for each of that file's keys."""
         for storage in self._storages:
-            if ids := {key for key, each in storage.topics.items() if _tidy(each) == topic}:
-                yield from storage.blocks(ids)
+            held = {key: _tidy(topic) for key, topic in storage.topics.items()}
+            if indices := {key: topics.index(one) for key, one in held.items() if one in topics}:
+                for block in storage.blocks(set(indices)):
+                    yield storage, block, indices
 
 
 @contextlib.contextmanager
@@ -102,6 +109,20 @@ def opened(path: Path) -> Iterator[Recording]:
         raise LogError(f"{path}: cannot be read: {error.strerror or error}") from error
     except LogError as error:
         raise LogError(f"{path}: {error}") from error
+
+
+def _for_decoder(
+    messages: list[Received], topics: Sequence[Topic], storage: Storage
+) -> list[Received]:
+    """Mark a block's messages if they are ROS 1's, or unpack them if each was compressed."""
+    if not messages:
+        return messages
+    _, index, first = messages[0]  # a recorder writes all of a file's messages alike
+    if topics[index].encoding == "ros1":
+        return [(time, i, wire.from_ros1(topics[i].msgtype, raw)) for time, i, raw in messages]
+    if first.startswith(ZSTD_MAGIC):
+        return [(time, i, storage.unpacked("zstd", raw)) for time, i, raw in messages]
+    return messages
 
 
 def _tidy(topic: Topic) -> Topic:

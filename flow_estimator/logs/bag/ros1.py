@@ -91,7 +91,7 @@ class Ros1Bag(Storage):
             # A chunk with none of the wanted topics is skipped.
             times = [earliest[key] for key in ids & earliest.keys()]
             if not earliest:
-                times = [time for time, _ in read()]
+                times = [time for time, _, _ in read()]
             if times:
                 yield MessageBlock(min(times), read)
 
@@ -104,9 +104,9 @@ class Ros1Bag(Storage):
         for record in self._records(content, 0, len(data)):
             if ids is None:
                 self._define(content, record)
-            elif record.fields.get(b"op") == _MESSAGE and record.number(b"conn") in ids:
+            elif record.fields.get(b"op") == _MESSAGE and (key := record.number(b"conn")) in ids:
                 nanoseconds, seconds = divmod(record.number(b"time") % 2**64, 2**32)
-                yield seconds * 10**9 + nanoseconds, content.read(record.length)
+                yield seconds * 10**9 + nanoseconds, key, content.read(record.length)
 
     def _define(self, file: BinaryIO, record: _BagRecord) -> None:
         if record.fields.get(b"op") == _CONNECTION:

@@ -55,17 +55,15 @@ class Sqlite(Storage):
                 first = last + 1
         if not is_whole:  # the rows just before the damage
             tail = self._rows(rows, first)
-            yield MessageBlock(min((time for time, _ in tail), default=0), lambda: tail)
+            yield MessageBlock(min((time for time, _, _ in tail), default=0), lambda: tail)
 
     def _rows(self, rows: str, first: int) -> list[Message]:
-        messages = []
+        messages: list[Message] = []
         with self._database() as database:
-            for row in database.execute(f"SELECT timestamp, data {rows}", (first,)):
-                if type(row[0]) is int and type(row[1]) is bytes:
-                    messages.append(row)
-                else:
-                    self.damaged = True
-        return messages
+            messages += database.execute(f"SELECT timestamp, topic_id, data {rows}", (first,))
+        whole = [row for row in messages if type(row[0]) is int and type(row[2]) is bytes]
+        self.damaged |= len(whole) < len(messages)
+        return whole
 
     @contextlib.contextmanager
     def _database(self) -> Iterator[sqlite3.Connection]:

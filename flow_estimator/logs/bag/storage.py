@@ -7,11 +7,8 @@ loss cut short, in constant memory. rosbags refuses the second kind.
 from __future__ import annotations
 
 import io
-import math
 from abc import ABC, abstractmethod
-from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
-from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +19,7 @@ MAX_CHUNK_BYTES = 2**30  # recorders write chunks of about 1 MiB, or of one larg
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 Progress = Callable[[float], None]
-Message = tuple[int, bytes]  # receive time in nanoseconds, and the serialised message
+Message = tuple[int, int, bytes]  # receive time in nanoseconds, its topic's key, and its bytes
 
 
 class Topic(NamedTuple):
@@ -36,20 +33,6 @@ class MessageBlock(NamedTuple):
 
     start: int  # ns; none of them was received earlier
     read: Callable[[], Iterable[Message]]
-
-
-def in_time_order(blocks: Iterable[MessageBlock], progress: Progress) -> Iterator[list[Message]]:
-    """The messages by receive time, in batches. Only blocks that overlap are held at once."""
-    ordered = sorted(blocks, key=itemgetter(0))
-    held: list[Message] = []
-    for done, block in enumerate(ordered, 1):
-        held += block.read()
-        held.sort(key=itemgetter(0))
-        next_start = ordered[done].start if done < len(ordered) else math.inf
-        ready = bisect_right(held, next_start, key=itemgetter(0))
-        yield held[:ready]
-        del held[:ready]
-        progress(done / len(ordered))
 
 
 class Storage(ABC):

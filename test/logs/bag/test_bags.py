@@ -1,4 +1,5 @@
 import contextlib
+import math
 import shutil
 import sqlite3
 import subprocess
@@ -15,6 +16,7 @@ from support.flights import codes, error, fly, settings, turns
 
 from flow_estimator import LogError
 from flow_estimator.logs.bag.cdr import serialised
+from flow_estimator.logs.bag.writer import BagWriter
 from flow_estimator.replay import replay
 
 TWO_ORBITS = fly(*turns(370, -370, leg=20))
@@ -171,3 +173,16 @@ def test_records_that_are_not_stored_in_time_order_are_read_in_it(tmp_path):
     result = replay(bag)
     assert [round(estimate.heading_change_deg) for estimate in result.estimates] == [360]
     assert not result.warnings
+
+
+@pytest.mark.parametrize("clock_starts", [40.0, math.inf])
+def test_messages_received_before_the_clock_began_keep_their_order(tmp_path, clock_starts):
+    with BagWriter(tmp_path / "bag") as bag:
+        for sample in ORBIT:
+            received = sample.time if sample.time - bags.EPOCH > clock_starts else 0.0
+            for topic, (msgtype, fields) in {"/vel": twist(sample), "/imu": imu(sample)}.items():
+                bag.write(topic, msgtype, received, fields)
+    result = replay(tmp_path / "bag")
+    assert [round(estimate.heading_change_deg) for estimate in result.estimates] == [360]
+    assert_orbits(result, 1)
+    assert codes(result.warnings) == {"heading_topic_chosen"}
