@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import chain
-
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
@@ -18,33 +16,41 @@ _PARTS = np.linspace(0.0, 1.0, 4)
 
 class BlockCutter:
     def __init__(self) -> None:
-        self._ticks: list[Tick] = []
+        self._times: list[float] = []  # of the open block's ticks
+        self._headings: list[float] = []
         self._duration = _SHORTEST
         self._velocity = self._first_velocity = 0j
+        self._most_change = 0.0  # m/s
 
     def add(self, tick: Tick, velocity: complex) -> bool:
         """Whether the open block should end at this tick."""
-        ticks = self._ticks
-        if not ticks:
-            self._velocity = self._first_velocity = velocity
-        ticks.append(tick)
-        first = ticks[0]
-        self._velocity += _SMOOTHING * (velocity - self._velocity)
-        elapsed, turned = tick[0] - first[0], (tick[1] - first[1]) / _TURN
+        times, headings = self._times, self._headings
+        if not times:
+            self._velocity = velocity
+            self._begin()
+        times.append(tick.time)
+        headings.append(tick.heading)
+        self._velocity += (velocity - self._velocity) * _SMOOTHING
+        elapsed, turned = tick.time - times[0], (tick.heading - headings[0]) / _TURN
         used = elapsed / self._duration
         if turned * turned + used * used >= 1.0:
             return True
-        change = abs(self._velocity - self._first_velocity)
-        return elapsed > _SHORTEST and change > _CHANGE * abs(self._first_velocity)
+        return (
+            elapsed > _SHORTEST and abs(self._velocity - self._first_velocity) > self._most_change
+        )
 
     def cut(self) -> tuple[Floats, Floats] | None:
         """End the open block, if it has a length. Gives times across it, and the yaw at each."""
-        if len(self._ticks) < 2:
+        times, headings = self._times, self._headings
+        if len(times) < 2:
             return None
-        times, headings = np.fromiter(chain.from_iterable(self._ticks), float).reshape(-1, 2).T
-        duration = float(times[-1] - times[0])
-        self._ticks, self._first_velocity = self._ticks[-1:], self._velocity
+        duration = times[-1] - times[0]
+        self._times, self._headings = times[-1:], headings[-1:]
         self._duration = min(max(2 * duration, _SHORTEST), _LONGEST)
+        self._begin()
         edges = times[0] + duration * _PARTS
         edges[-1] = times[-1]
         return edges, np.radians(np.interp(edges, times, headings))
+
+    def _begin(self) -> None:
+        self._first_velocity, self._most_change = self._velocity, _CHANGE * abs(self._velocity)

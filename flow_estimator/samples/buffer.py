@@ -33,9 +33,10 @@ class RingBuffer:
 
     def append(self, sample: Sample) -> bool:
         """Store a sample that is later than the rest. False if it was thinned out."""
-        time, due, interval = sample[0], self._due, self._interval
+        time, due = sample[0], self._due
         if time < due:
             return False
+        interval = self._interval
         # The slack lets through a stream whose rate is the limit, however it jitters.
         self._due = time - interval if time > due + 2.0 * interval else due + interval
         start = self._offset
@@ -48,10 +49,13 @@ class RingBuffer:
     def between(self, start: float, end: float, most: float = math.inf) -> Samples:
         """Copy out the samples with `start ≤ time ≤ end`, thinned to about `most`."""
         head = self._offset // _ROW_SIZE
-        older = self._rows[head:] if self._is_full else self._rows[:0]
+        parts = [self._rows[:head]]
+        if self._is_full and not (head and self._rows[0, 0] < start):
+            parts.insert(0, self._rows[head:])
         parts = [
             part[part[:, 0].searchsorted(start) : part[:, 0].searchsorted(end, "right")]
-            for part in (older, self._rows[:head])
+            for part in parts
         ]
         every = int(sum(map(len, parts)) // most) + 1
-        return Samples.of(np.concatenate([part[::every] for part in parts]))
+        parts = [part[::every] for part in parts]
+        return Samples.of(np.concatenate(parts) if len(parts) > 1 else parts[0])

@@ -12,7 +12,13 @@ from typing import NamedTuple
 
 from flow_estimator.base.datum import Datum
 from flow_estimator.base.notices import Notices
-from flow_estimator.samples.measurements import MAX_POSITION, Measurement, Sample, Velocity
+from flow_estimator.samples.measurements import (
+    MAX_POSITION,
+    MAX_SPEED,
+    Measurement,
+    Sample,
+    Velocity,
+)
 
 JUMPED = "origin_jumped"
 LOST = 250.0  # m; a flow is dropped if its place is more uncertain than this
@@ -43,7 +49,13 @@ class _InputPosition(NamedTuple):
     east: float
     north: float
     up: float
-    speed: float
+    speed: float  # NaN while the velocity is lost
+
+    @staticmethod
+    def of(given: Sample | Velocity) -> _InputPosition:
+        speed = math.hypot(given[1], given[2])
+        speed = speed if speed < MAX_SPEED else math.nan
+        return _InputPosition(given.time, given.pos_east, given.pos_north, given.pos_up, speed)
 
     @property
     def place(self) -> complex:
@@ -51,6 +63,7 @@ class _InputPosition(NamedTuple):
 
 
 _NO_SHIFT = Shift()
+_HAS_POSITION = (Sample, Velocity)
 
 
 class Origin:
@@ -59,39 +72,38 @@ class Origin:
         self.shift = _NO_SHIFT  # from the first frame to the present one
         self.jumps: deque[Jump] = deque(maxlen=100)  # not yet applied to the outputs
         self.moved_since_resumed: float | None = None  # m, once that is known
-        # The fields of a `_InputPosition`. A plain tuple is cheaper to make for every sample.
-        self._last: tuple[float, float, float, float, float] | None = None
+        # The last position that was accepted. Its measurement is unpacked only at a jump.
+        self._last: Sample | Velocity | None = None
+        self._east = self._north = math.inf
         self._resumed_after: float | None = None  # s
         self._resumed_datum: Datum | None = None
         self._unconfirmed: list[_InputPosition] = []
 
     def resume(self, place: complex, speed: float, age: float) -> None:
         """Start from where an earlier run was, `age` seconds ago."""
-        self._last, self._resumed_after = (math.nan, place.real, place.imag, math.nan, speed), age
+        self._last = Sample(math.nan, speed, 0.0, math.nan, place.real, place.imag)
+        self._east = self._north = math.inf  # so that the next position is looked at closely
+        self._resumed_after = age
         self._resumed_datum = self._notices.datum
 
     def steadied(self, measurement: Measurement) -> Measurement:
         """The measurement, with its position in the first frame."""
-        if isinstance(measurement, Sample):
-            time, x, y, _, east, north, _, up, _, _, _ = measurement
-        elif isinstance(measurement, Velocity):
-            time, x, y, _, _, east, north, up = measurement
-        else:
+        if not isinstance(measurement, _HAS_POSITION):
             return measurement
-        speed = math.hypot(x, y)
-        if not abs(east) + abs(north) + speed < MAX_POSITION:
-            return measurement
-        last = self._last
-        moved = math.inf if last is None else math.hypot(east - last[1], north - last[2])
-        if moved > _LEAST_JUMP or self._resumed_after is not None:
-            if not self._accepts(_InputPosition(time, east, north, up, speed)):
+        east, north = measurement.pos_east, measurement.pos_north
+        moved = math.hypot(east - self._east, north - self._north)
+        if not moved <= _LEAST_JUMP:
+            if not abs(east) + abs(north) < MAX_POSITION:
+                return measurement
+            if not self._accepts(_InputPosition.of(measurement)):
                 return measurement._replace(pos_east=math.nan, pos_north=math.nan, pos_up=math.nan)
-        elif moved:
-            self._last = time, east, north, up, speed
+        if moved > 0.0:
+            self._last, self._east, self._north = measurement, east, north
             if self._unconfirmed:
                 self._unconfirmed = []
         if (shift := self.shift) is _NO_SHIFT:
             return measurement
+        up = measurement.pos_up
         return measurement._replace(
             pos_east=east - shift.east, pos_north=north - shift.north, pos_up=up - shift.up
         )
@@ -100,7 +112,7 @@ class Origin:
         """False while a jump waits to be confirmed."""
         resumed_after = self._resumed_after
         if self._last is not None:
-            last = _InputPosition(*self._last)
+            last = _InputPosition.of(self._last)
             elapsed = abs(seen.time - last.time) if resumed_after is None else resumed_after
             distance = abs(seen.place - last.place)
             if self._is_jump(last, seen, elapsed, resumed_after is not None):
@@ -114,13 +126,13 @@ class Origin:
                 distance = self._follow(last, seen, elapsed)
             if resumed_after is not None:
                 self.moved_since_resumed = distance
-        self._last, self._resumed_after, self._unconfirmed = seen, None, []
+        self._resumed_after = None
         return True
 
     def _is_jump(
         self, last: _InputPosition, seen: _InputPosition, elapsed: float, restarted: bool
     ) -> bool:
-        distance, speed = abs(seen.place - last.place), 2 * max(last.speed, seen.speed)
+        distance, speed = abs(seen.place - last.place), 2 * _speed(last, seen)
         if datum := self._notices.datum:  # only a saved place can have had another origin
             return restarted and datum != self._resumed_datum
         if distance <= _LEAST_JUMP:
@@ -137,7 +149,7 @@ class Origin:
         if self._resumed_after is None:
             elapsed = abs(first.time - last.time)
         step, climb = first.place - last.place, first.up - last.up
-        doubt = max(last.speed, seen.speed) * elapsed
+        doubt = _speed(last, seen) * elapsed
         climb = climb if abs(climb) > _LEAST_HEIGHT_JUMP + doubt else 0.0
         east, north, up = self.shift
         self.shift = Shift(east + step.real, north + step.imag, up + climb)
@@ -153,3 +165,8 @@ class Origin:
             f"the position jumped by {abs(step):.0f} m, as when the odometry is reset; {outcome}",
         )
         return doubt
+
+
+def _speed(*positions: _InputPosition) -> float:
+    """The fastest that the vehicle is known to have gone, or a generous guess."""
+    return max((one.speed for one in positions if not math.isnan(one.speed)), default=_ROAD_SPEED)

@@ -21,7 +21,9 @@ from flow_estimator.sensors.validity import VarianceGate
 
 SPEED_TOPIC = "relative_speed"  # where `play` and `simulate` put a speed sensor
 
-_USUAL_SWAY = 30.0  # m/s; below the value that marks a DVL's lost lock
+_USUAL_SPEED_SQUARED = (MAX_SPEED / 2) ** 2
+_USUAL_SWAY_SQUARED = 30.0**2  # (m/s)²; below the value that marks a DVL's lost lock
+_USUAL_DISTANCE = MAX_POSITION / 2
 _new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
 
 
@@ -38,11 +40,10 @@ class PlainOdometry:
         message.skip_sequence()
         padding = child_start - frame_end, message.align("d") - child_start - 4
         # The encoding, the stamp, the frame with its length, and the length of the child's.
-        head = f"{message.order}2s2xiI{frame_end - 12}s{padding[0]}xI{padding[1]}x"
+        head = f"{message.order}H2xiI{frame_end - 12}s{padding[0]}xI{padding[1]}x"
         self._unpack = Struct(head + ODOMETRY_NUMBERS).unpack_from
         self._size = len(example)
-        encoding, _, _, frame, child_length, *_ = self._unpack(example)
-        self._marks = encoding, frame, child_length
+        self._encoding, _, _, self._frame, self._child_length, *_ = self._unpack(example)
         self._gate = gate
 
     def sample(self, raw: bytes) -> Sample | None:
@@ -54,46 +55,44 @@ class PlainOdometry:
             pos_east, pos_north, pos_up, x, y, z, w, forward, left, up, variance,
         ) = self._unpack(raw)  # fmt: skip
         time = seconds + nanoseconds / 1e9
-        xx, yy, zz, ww, xy, wz = x * x, y * y, z * z, w * w, x * y, w * z
-        nose_east, nose_north, norm = ww + xx - yy - zz, 2 * (xy + wz), xx + yy + zz + ww
-        if not (
-            time
-            and (encoding, frame, child_length) == self._marks
-            and 0.9 < norm < 1.1
-            and abs(nose_east) + abs(nose_north) > 0.01
-            and abs(forward) + abs(up) < MAX_SPEED / 2
-            and abs(left) < _USUAL_SWAY
-            and abs(pos_east) + abs(pos_north) + abs(pos_up) < MAX_POSITION
-            and (not variance or self._gate.passes(time, variance, (forward, left)))
-        ):
+        is_usual = (
+            time != 0.0
+            and encoding == self._encoding
+            and frame == self._frame
+            and child_length == self._child_length
+            and forward * forward + up * up < _USUAL_SPEED_SQUARED
+            and left * left < _USUAL_SWAY_SQUARED
+            and hypot(pos_east, pos_north, pos_up) < _USUAL_DISTANCE
+        )
+        if not is_usual:
             return None
-        east = nose_east * forward + 2 * (xy - wz) * left
-        north = nose_north * forward + (ww - xx + yy - zz) * left
-        pitch = roll = nan
-        if x or y:
-            east += 2 * (x * z + w * y) * up
-            north += 2 * (y * z - w * x) * up
-            nose_up, left_up, top_up = 2 * (x * z - w * y), 2 * (y * z + w * x), ww - xx - yy + zz
+        # The body's axes in the world, each times the quaternion's squared norm.
+        zz, ww = z * z, w * w
+        if x == 0.0 and y == 0.0:  # the source gives only a heading
+            nose_east, nose_north, norm = ww - zz, 2.0 * w * z, zz + ww
+            east = nose_east * forward - nose_north * left
+            north = nose_north * forward + nose_east * left
+            pitch = roll = nan
+        else:
+            xx, yy, xy, wz = x * x, y * y, x * y, w * z
+            nose_east, nose_north, norm = ww + xx - yy - zz, 2.0 * (xy + wz), xx + yy + zz + ww
+            if not abs(nose_east) + abs(nose_north) > 0.01:  # the nose points straight up
+                return None
+            east = nose_east * forward + 2.0 * (xy - wz) * left + 2.0 * (x * z + w * y) * up
+            north = nose_north * forward + (ww - xx + yy - zz) * left + 2.0 * (y * z - w * x) * up
+            nose_up, left_up = 2.0 * (x * z - w * y), 2.0 * (y * z + w * x)
+            top_up = ww - xx - yy + zz
             up = (nose_up * forward + left_up * left + top_up * up) / norm
             pitch, roll = known_tilt(
                 atan2(-nose_up, hypot(left_up, top_up)), atan2(left_up, top_up)
             )
-        yaw = atan2(nose_north, nose_east)
+        if not 0.9 < norm < 1.1:
+            return None
+        if variance != 0.0 and not self._gate.passes(time, variance, (forward, left)):
+            return None
+        east, north, yaw = east / norm, north / norm, atan2(nose_north, nose_east)
         return _new(
-            Sample,
-            (
-                time,
-                east / norm,
-                north / norm,
-                yaw,
-                pos_east,
-                pos_north,
-                up,
-                pos_up,
-                pitch,
-                roll,
-                nan,
-            ),
+            Sample, (time, east, north, yaw, pos_east, pos_north, up, pos_up, pitch, roll, nan)
         )
 
 

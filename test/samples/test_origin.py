@@ -72,3 +72,12 @@ def test_places_that_were_saved_without_their_datum_are_not_taken_for_the_new_on
     notices.datum = Datum(50.0, 3.0)
     assert not math.isnan(origin.steadied(*east([0])).pos_east)
     assert origin.shift.east == -700.0
+
+
+def test_positions_are_still_steadied_while_the_velocity_is_lost():
+    def place(time):
+        return 2.0 * (time % 500)
+
+    origin, places = followed(east(range(400), place) + east(range(400, 600), place, math.nan))
+    assert len(origin.jumps) == 1
+    assert places[-1] == pytest.approx(2.0 * 599, abs=3.0)
