@@ -1,7 +1,9 @@
 """What a planner does with a flow and its covariance. Needs no ROS."""
 
 from flow_estimator.planning.belief import PlanningError, Uncertain, as_flow
+from flow_estimator.planning.correction import ForecastFit
 from flow_estimator.planning.flow_map import FlowMap
+from flow_estimator.planning.forecast import Forecast
 from flow_estimator.planning.route import Route
 from flow_estimator.planning.steering import Leg, Orbit, hold_course, hold_orbit, orbit_crab
 from flow_estimator.planning.turning import Turn, TurnError, turn_needed
@@ -10,6 +12,8 @@ from flow_estimator.tracking.records import Flow
 __all__ = [
     "Flow",
     "FlowMap",
+    "Forecast",
+    "ForecastFit",
     "Leg",
     "Orbit",
     "PlanningError",
