@@ -12,21 +12,13 @@ from collections.abc import Sequence
 from flow_estimator.fitting.types import Floats
 from flow_estimator.outputs.fields import Fields, Messages, point_fields
 from flow_estimator.outputs.markers import flow_markers
+from flow_estimator.outputs.topics import OUTPUT_TOPICS
 from flow_estimator.samples.measurements import Sample
 from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import Estimate, Flow, RelativeVelocity
 
-_TWIST = "geometry_msgs/msg/TwistWithCovarianceStamped"
-TOPICS = {
-    "maneuver_flow": _TWIST,
-    "flow": _TWIST,
-    "relative_velocity": _TWIST,
-    "curvature": "std_msgs/msg/Float64MultiArray",
-    "markers": "visualization_msgs/msg/MarkerArray",
-    "flow_samples": "nav_msgs/msg/Odometry",
-    "flow_track": "nav_msgs/msg/Odometry",
-}
+TOPICS = {name: topic.msgtype for name, topic in OUTPUT_TOPICS.items()}
 CURVATURE_LABEL = "stamp,v,w,theta,H_vv,H_vw,H_vt,H_wv,H_ww,H_wt,H_tv,H_tw,H_tt"
 # Zero on an axis that is not estimated would read as certainty, and make the matrix singular.
 UNKNOWN_VARIANCE = 1e6

@@ -19,6 +19,7 @@ from flow_estimator.outputs.messages import (
     flow_messages,
     sample_messages,
 )
+from flow_estimator.outputs.topics import KEPT
 from flow_estimator.pipeline import Pipeline
 from flow_estimator.samples.measurements import Sample
 from flow_estimator.samples.origin import LOST, Origin, Shift
@@ -26,7 +27,6 @@ from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import Estimate, Flow, Position
 
-KEPT = 1000  # messages of each topic
 TRACK_PERIOD = 15.0  # s on the samples' clock, so the kept track spans over four hours
 SAMPLES, TRACK = "flow_samples", "flow_track"
 

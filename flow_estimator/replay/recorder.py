@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from flow_estimator import outputs
 from flow_estimator.base.notices import Notices
+from flow_estimator.outputs.topics import NODE
 from flow_estimator.pipeline import Pipeline
 from flow_estimator.replay.series import FlowSeries
 from flow_estimator.samples.measurements import Sample
@@ -14,7 +15,6 @@ from flow_estimator.samples.origin import Origin
 from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.records import Estimate, Flow, Rejection
 
-NODE = "/flow_estimator"
 _LONGEST_FILLED_GAP = 10.0  # s between samples, through which the timer goes on publishing
 # Markers are for the eye, and at every tick they would be most of a bag's size and writing time.
 _MARKER_PERIOD = 5.0  # s

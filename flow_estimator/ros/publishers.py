@@ -10,20 +10,16 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from visualization_msgs.msg import Marker
 
 from flow_estimator import outputs
-from flow_estimator.outputs.placed_flows import KEPT, SAMPLES, TRACK
+from flow_estimator.outputs.placed_flows import SAMPLES, TRACK
+from flow_estimator.outputs.topics import OUTPUT_TOPICS
 from flow_estimator.ros.messages import build, message_class
 
 TRACKED_TOPICS = ("flow", "relative_velocity", "markers")
 PLACED_TOPICS = (SAMPLES, TRACK)
-# How many messages a late subscriber gets: the present value of a tracked topic, and a history
-# of the others, which for the samples and the track is enough to fill a FlowMap.
-_DEPTHS = dict.fromkeys(TRACKED_TOPICS, 1)
-_DEPTHS |= dict.fromkeys(PLACED_TOPICS, KEPT)
-_HISTORY = 50
 
 
 class Publishers:
-    """Reliable, transient-local publishers of `outputs.TOPICS`, under the node's name."""
+    """The publishers of `OUTPUT_TOPICS`, under the node's name."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
@@ -33,7 +29,8 @@ class Publishers:
     def publish(self, messages: outputs.Messages) -> None:
         for topic, fields in messages:
             self._publishers[topic].publish(build(message_class(outputs.TOPICS[topic]), fields))
-            self._latched.add(topic)
+            if OUTPUT_TOPICS[topic].latched:
+                self._latched.add(topic)
 
     def withdraw(self, topics: Iterable[str]) -> None:
         """See that a later subscriber does not get what these topics last held."""
@@ -47,9 +44,10 @@ class Publishers:
             self._latched.remove(topic)
 
     def _create(self, topic: str) -> Any:
+        msgtype, depth, latched = OUTPUT_TOPICS[topic]
         qos = QoSProfile(
-            depth=_DEPTHS.get(topic, _HISTORY),
+            depth=depth,
             reliability=ReliabilityPolicy.RELIABLE,
-            durability=DurabilityPolicy.TRANSIENT_LOCAL,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
         )
-        return self._node.create_publisher(message_class(outputs.TOPICS[topic]), f"~/{topic}", qos)
+        return self._node.create_publisher(message_class(msgtype), f"~/{topic}", qos)

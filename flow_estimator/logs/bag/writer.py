@@ -9,11 +9,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from rosbags import interfaces
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Writer
 
 from flow_estimator.errors import LogError
 from flow_estimator.logs.bag.cdr import TYPES, serialised
+from flow_estimator.outputs.topics import NODE, OUTPUT_TOPICS
 
 _MAX_TIME = 2.0**31  # s; a header's seconds are an int32
 
@@ -61,7 +63,9 @@ class BagWriter:
         whole, fraction = divmod(float(time), 1.0)
         try:
             if (topic, msgtype) not in self._connections:
-                added = self._writer.add_connection(topic, msgtype, typestore=TYPES)
+                added = self._writer.add_connection(
+                    topic, msgtype, typestore=TYPES, offered_qos_profiles=_offered_qos(topic)
+                )
                 self._connections[topic, msgtype] = added
             nanoseconds = int(whole) * 10**9 + round(fraction * 1e9)
             self._writer.write(self._connections[topic, msgtype], nanoseconds, raw)
@@ -81,3 +85,23 @@ class BagWriter:
             if type(error).__module__ not in ("apsw", "sqlite3"):
                 raise
             raise LogError(f"{self._folder}: cannot be written: {error}") from error
+
+
+def _offered_qos(topic: str) -> list[interfaces.Qos]:
+    """The node's own QoS for one of its topics. rosbag2 plays a topic without one as volatile."""
+    output = OUTPUT_TOPICS.get(topic.removeprefix(f"{NODE}/"))
+    if output is None:
+        return []
+    durability, unspecified = interfaces.QosDurability, interfaces.QosTime(0, 0)
+    qos = interfaces.Qos(
+        history=interfaces.QosHistory.KEEP_LAST,
+        depth=output.depth,
+        reliability=interfaces.QosReliability.RELIABLE,
+        durability=durability.TRANSIENT_LOCAL if output.latched else durability.VOLATILE,
+        deadline=unspecified,
+        lifespan=unspecified,
+        liveliness=interfaces.QosLiveliness.AUTOMATIC,
+        liveliness_lease_duration=unspecified,
+        avoid_ros_namespace_conventions=False,
+    )
+    return [qos]
