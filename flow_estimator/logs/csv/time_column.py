@@ -62,14 +62,17 @@ class TimeColumn:
         return f"{times.without_time_of_day(row[date.index])} {time}{offset}"
 
     def date_order(self, rows: Iterable[list[str]]) -> str:
-        """Whether the day or the month is first. `rows` is read only as far as it takes to tell."""
+        """The order of a date's fields. `rows` is read only as far as it takes to tell."""
         column = self._date or self.column
         if column.unit[:1] in ("d", "m") and "y" in column.unit:  # dmy, mm/dd/yyyy
             return "dmy" if column.unit[0] == "d" else "mdy"
         try:
-            return times.date_order(self.cells([row])[0] for row in rows)
-        except LogError as error:
-            raise LogError(f"{error}; {column.advice('dmy')}, or (mdy)") from error
+            stamps = (self.cells([row])[0] for row in rows)
+            return times.date_order(stamps, year_first=column.unit.startswith("y"))
+        except times.AmbiguousDateError as error:
+            first, *others = error.orders
+            choices = "".join(f", or ({order})" for order in others)
+            raise LogError(f"{error}; {column.advice(first)}{choices}") from error
 
     def new_reader(self, order: str) -> Callable[[str], float] | None:
         """Reads a cell as seconds. None where the cells are plain numbers, which need a `Scale`."""

@@ -7,9 +7,10 @@ hour, and the minutes and seconds are added here.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta, timezone, tzinfo
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from dateutil import parser, tz
 
@@ -31,15 +32,25 @@ _REST = re.compile(
     re.IGNORECASE,
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*", re.IGNORECASE)
-_DAY_AND_MONTH = re.compile(r"(\d\d?) (\d\d?) \d+\b")
+_DAY_AND_MONTH = re.compile(r"(\d\d?) (\d\d?) (\d+)\b")
+_PACKED_DATE = re.compile(r"^(\d\d)(\d\d)(\d\d)\b|^(?!19|20)(\d\d)(\d\d)(\d{4})\b")
+_ORDERS = ["dmy", "mdy", "ymd"]
+_RECENT_YEAR = 20  # of this century
 # Two dates with no field in common show whether dateutil had to fill a field in.
 _DEFAULTS = (datetime(2000, 1, 1), datetime(2004, 3, 3))
+
+
+class AmbiguousDateError(LogError):
+    def __init__(self, date: str, orders: Sequence[str]) -> None:
+        fields = " or the ".join({"d": "day", "m": "month", "y": "year"}[one[0]] for one in orders)
+        super().__init__(f"the date {date} is ambiguous: either the {fields} comes first")
+        self.orders = orders
 
 
 class Clock:
     """Reads a column of stamps, in the order of the rows.
 
-    `order` is "dmy" or "mdy", for dates such as 01/02/2024; `date_order` finds it. `zone` applies
+    `order` is for dates such as 01/02/2024 and 240305; `date_order` finds it. `zone` applies
     to the stamps that name none, and is UTC by default. Times with no date count on past midnight.
     """
 
@@ -102,33 +113,49 @@ def without_time_of_day(cell: str) -> str:
     return match["date"] if match else cell
 
 
-def date_order(cells: Iterable[str]) -> str:
-    """Whether the stamps prove that the day comes first ("dmy") or the month ("mdy").
+def date_order(cells: Iterable[str], year_first: bool = False) -> str:
+    """The order of the dates' fields that the stamps prove: "dmy", "mdy" or "ymd".
 
-    It is "" where their form shows it. Raises `LogError` where they could be read either way.
+    It is "" where their form shows it. `year_first` settles a date whose year has two digits.
+    Raises `AmbiguousDateError` where the stamps could be read in several ways.
     """
-    ambiguous = ""
+    orders, ambiguous, last = _ORDERS, "", ""
     for cell in cells:
         match = _split(bare(cell))
-        if not match or not match["date"]:
+        if not match or (date := match["date"].strip("T_, ")) in ("", last):
             continue
-        date = match["date"].strip("T_, ")
-        fields = _DAY_AND_MONTH.match(_words(date))
-        if not fields:
+        last = date
+        if not _DAY_AND_MONTH.match(_words(date)):
             return ""
-        first, second = int(fields[1]), int(fields[2])
-        # Nobody puts the month first between dots.
-        if first > 12 >= second or re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", date):
-            return "dmy"
-        if second > 12 >= first:
-            return "mdy"
-        if first != second and first <= 12:
-            ambiguous = ambiguous or date
+        readings = _readings(date)
+        if year_first and "ymd" in readings:
+            return "ymd"
+        if possible := [order for order in orders if order in readings]:
+            orders = possible
+            if len(orders) == 1:
+                return orders[0]
+            if len({readings[order] for order in orders}) > 1:
+                ambiguous = ambiguous or date
     if ambiguous:
-        raise LogError(
-            f"the date {ambiguous} is ambiguous: either the day or the month comes first"
-        )
-    return "dmy"
+        raise AmbiguousDateError(ambiguous, orders)
+    return orders[0]
+
+
+def _readings(date: str) -> dict[str, datetime]:
+    """The day that a date in numbers is, by each order in which people write that form."""
+    first, _, third = _words(date).split()[:3]
+    # Between slashes or dots the year is last, unless only the first field looks like a year.
+    year_may_lead = not re.search("[/.]", date) or int(third) < _RECENT_YEAR <= int(first)
+    orders = ["dmy", "mdy"]
+    if re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", date):
+        orders = ["dmy"]  # nobody puts the month first between dots
+    elif len(first) == len(third) == 2 and year_may_lead:
+        orders.append("ymd")
+    readings = {}
+    for order in orders:
+        with suppress(ValueError):
+            readings[order] = _day(date, order)
+    return readings
 
 
 def _split(text: str) -> re.Match[str] | None:
@@ -138,7 +165,8 @@ def _split(text: str) -> re.Match[str] | None:
 @lru_cache(maxsize=256)
 def _words(date: str) -> str:
     """The fields of a date, without punctuation and without the day of the week."""
-    return " ".join(re.findall(r"[A-Za-z]+|\d+", _WEEKDAY.sub("", date)))
+    words = " ".join(re.findall(r"[A-Za-z]+|\d+", _WEEKDAY.sub("", date)))
+    return _PACKED_DATE.sub(lambda found: " ".join(filter(None, found.groups())), words)
 
 
 @lru_cache(maxsize=256)
@@ -165,15 +193,14 @@ def _day(date: str, order: str) -> datetime:
     fields = _DAY_AND_MONTH.match(words)
     if fields and not order and re.match(r"\d\d?\.\d\d?\.\d{4}", date):
         order = "dmy"
-    day_first = bool(fields) and order == "dmy"  # dateutil would apply it to 2024-03-05 too
+    # dateutil would apply these to 2024-03-05 too.
+    day_first, year_first = (bool(fields) and order == each for each in ("dmy", "ymd"))
+    read = partial(parser.parse, words, ignoretz=True, dayfirst=day_first, yearfirst=year_first)
     try:
-        day, other = (
-            parser.parse(words, default=default, dayfirst=day_first, ignoretz=True)
-            for default in _DEFAULTS
-        )
+        day, other = (read(default=default) for default in _DEFAULTS)
     except (ValueError, OverflowError):
         raise ValueError("is no date") from None
-    # dateutil swaps the day and the month where the order that it is given does not fit.
-    if day != other or (fields and (not order or day.day != int(fields[1 if day_first else 2]))):
+    # dateutil swaps the fields where the order that it is given does not fit.
+    if day != other or (fields and (not order or day.day != int(fields[order.index("d") + 1]))):
         raise ValueError("is no whole date in the order of the others")
     return day
