@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from pathlib import Path
 
 from flow_estimator.errors import SettingsError
@@ -63,6 +64,12 @@ def columns_from(args: argparse.Namespace) -> dict[str, str]:
         quantity, _, name = (part.strip() for part in option.partition("="))
         if not quantity or not name:
             raise SettingsError(f"--column takes QUANTITY=NAME, such as heading=Gyro, not {option}")
-        if columns.setdefault(quantity, name) != name:
+        # An error's advice adds a unit to a column that may have been named already.
+        if _before_unit(columns.get(quantity, name)) != _before_unit(name):
             raise SettingsError(f"--column gives {quantity} twice")
+        columns[quantity] = name
     return columns
+
+
+def _before_unit(name: str) -> str:
+    return re.split(r"[(\[]", name)[0].strip().casefold()

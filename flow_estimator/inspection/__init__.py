@@ -16,9 +16,12 @@ from flow_estimator.inspection.static_tf import checked_against_tf
 from flow_estimator.inspection.timing import InputSummary
 from flow_estimator.inspection.turns import STUCK_DEG
 from flow_estimator.inspection.verdict import Candidate, Verdict, judge
-from flow_estimator.logs import bag
-from flow_estimator.logs.bag.recording import opened
+from flow_estimator.logs import bag, packing
+from flow_estimator.logs.bag.recording import Recording, opened
 from flow_estimator.logs.bag.storage import Progress
+from flow_estimator.logs.csv import exports
+from flow_estimator.logs.csv.log_table import find_table
+from flow_estimator.logs.request import Request
 from flow_estimator.sensors import transforms
 from flow_estimator.settings import DECLARATIONS, Settings, Value
 
@@ -56,12 +59,12 @@ def inspect(
     notices = Notices()
     sensor_names: Sequence[str]
     has_tf = False
-    if _is_bag(path):
-        with opened(path) as recording:
+    with _recording(Request(path, settings, notices, None, columns)) as recording:
+        if recording:
             inputs, candidates = bags.examine(recording, settings, notices, progress)
             sensor_names = bags.speed_sensors(recording)
             has_tf = any(topic.msgtype == transforms.MSGTYPE for topic in recording.topics)
-    else:
+    if not recording:
         inputs, candidates = tables.examine(path, settings, notices, progress, columns)
         sensor_names = logs.speed_sensors(path, settings, columns)
 
@@ -92,11 +95,15 @@ def _speed_sensors(
     return found
 
 
-def _is_bag(path: Path) -> bool:
-    try:
-        return (path.is_dir() or path.is_file()) and bag.recognises(path)
-    except OSError:
-        return False  # the other readers say why it cannot be read
+def _recording(request: Request) -> contextlib.AbstractContextManager[Recording | None]:
+    """The log's topics, if it is a bag or a CSV export of one."""
+    path, export = request.path, None
+    with contextlib.suppress(OSError, LogError):  # the other readers say why it cannot be read
+        if (path.is_dir() or path.is_file()) and bag.recognises(path):
+            return opened(path)
+        if path.is_file() and not packing.is_over(path, packing.MAX_UNPACKED_BYTES):
+            export = exports.opened(request, find_table(request))
+    return contextlib.nullcontext(export)
 
 
 def _judge_all(candidates: Sequence[Candidate]) -> list[Verdict]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -13,7 +14,7 @@ from flow_estimator.logs.csv.names import (
     ANY_UNIT,
     BY_NAME,
     QUANTITIES,
-    SI_BY_DEFINITION,
+    UNIT_BY_DEFINITION,
 )
 from flow_estimator.logs.csv.titles import BRACKETS, Title, parse
 from flow_estimator.logs.text.conventions import refuse
@@ -22,8 +23,10 @@ from flow_estimator.logs.text.tables import is_blank, quote
 # A log can be replayed without these, so a doubt about one is no reason to refuse it.
 OPTIONAL = ("vel_up", "vel_down", "altitude", "depth", "pitch", "pitch_down", "roll", "variation")
 
+_LAST_NOTE = re.compile(rf"\s*{BRACKETS.pattern}$")
 _POSITIONS = (("pos_east", "pos_north"), ("latitude", "longitude"))
-_VELOCITY_SOURCES = (("vel_east", "vel_north"), ("speed", "course"), *_POSITIONS)
+_MEASURED = (("vel_east", "vel_north"), ("speed", "course"))
+_VELOCITY_SOURCES = (*_MEASURED, *_POSITIONS)
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,11 @@ class Column:
     index: int
     title: str  # as the header has it
     unit: str  # "" where neither the header nor --column gives one
-    north: str  # "true" or "magnetic", where the header says
+    north: str  # "true" or "magnetic", or a coordinate's hemisphere, where the header says
     zone: str = ""  # of a time, where the header says
     asked: bool = False  # whether --column names it
     in_log: bool = True  # --column does not apply to a reference
+    has_namesake: bool = False  # whether another title differs only in its brackets
 
     @property
     def known_factor(self) -> float | None:
@@ -52,11 +56,12 @@ class Column:
         return self.known_factor
 
     def advice(self, unit: str = "") -> str:
-        name = BRACKETS.sub("", self.title).strip()[:60]
+        name = self.title if self.has_namesake else BRACKETS.sub("", self.title).strip()
         unit = unit or ALL_QUANTITIES[self.quantity].example
         if not self.in_log:
-            return f"say which in the header, as in '{name} ({unit})'"
-        return f"say which in the header or as in --column '{self.quantity}={name} ({unit})'"
+            return f"say which in the header, as in '{name[:60]} ({unit})'"
+        option = shlex.quote(f"{self.quantity}={name or self.title} ({unit})")
+        return f"say which in the header or as in --column {option}"
 
 
 def candidates(header: Sequence[str]) -> dict[str, list[Column]]:
@@ -68,7 +73,7 @@ def candidates(header: Sequence[str]) -> dict[str, list[Column]]:
         quantity = BY_NAME[title.name]
         if title.source and not title.unit and quantity in ("speed", "vel_east", "vel_north"):
             continue  # rather than refuse a log that has another source of velocity
-        unit = title.unit or SI_BY_DEFINITION.get(title.name, "")
+        unit = title.unit or UNIT_BY_DEFINITION.get(title.name, "")
         column = Column(quantity, index, cell, unit, title.north, title.zone)
         found.setdefault(quantity, []).append(column)
     return found
@@ -130,6 +135,9 @@ def choose(
         return max(whole, key=lambda choice: any(part in asked for part in choice), default=())
 
     velocity = first(*_VELOCITY_SOURCES)
+    if velocity in _POSITIONS and (measured := first(*_MEASURED)):
+        # Naming a position's column is no reason to give up a velocity that can be read.
+        velocity = measured if best(found[measured[0]], sample).known_factor else velocity
     if "time" not in found or not velocity:
         raise LogError(_lacking(header, set(found)))
     position = velocity if velocity in _POSITIONS else first(*_POSITIONS)
@@ -147,7 +155,40 @@ def choose(
     wanted += first(("pitch",), ("pitch_down",))
     alone = ("roll", "relative_speed", "variation", "utc_offset", "velocity_valid")
     wanted += tuple(quantity for quantity in alone if quantity in found)
-    return {quantity: best(found[quantity], sample) for quantity in wanted}
+    return {quantity: _placed(best(found[quantity], sample), header) for quantity in wanted}
+
+
+def passed_over(
+    header: Sequence[str], mapping: Mapping[str, str], chosen: Mapping[str, Column]
+) -> list[str]:
+    """In words, the columns that a user would expect to be read, and that are not."""
+    used = {column.index for column in chosen.values()}
+    unused = [_mapped(header, quantity, title) for quantity, title in mapping.items()]
+    reasons = {each.index: "another column gives the same" for each in unused}
+    is_differenced = not any(pair[0] in chosen for pair in _MEASURED)
+    for index, title in enumerate(header):
+        if is_differenced and index not in reasons and (name := BY_NAME.get(parse(title).name)):
+            unused.append(Column(name, index, title, parse(title).unit, ""))
+    held = {column.quantity for column in unused} | set(candidates(header))
+    for column in unused:
+        for pair in _VELOCITY_SOURCES if column.index in reasons else _MEASURED:
+            if column.quantity not in pair:
+                continue
+            if lacking := set(pair) - held:
+                other = lacking.pop()
+                reasons[column.index] = f"it has no {other}; name one with --column {other}=NAME"
+            elif is_differenced and not column.unit and column.quantity != "course":
+                reasons[column.index] = f"it has no unit; {_placed(column, header).advice()}"
+    return [
+        f"column {header[index]!r} is passed over, as {reason}"
+        for index, reason in reasons.items()
+        if index not in used
+    ]
+
+
+def _placed(column: Column, header: Sequence[str]) -> Column:
+    namesakes = [title for title in header if _plain(title) == _plain(column.title)]
+    return replace(column, has_namesake=len(namesakes) > 1)
 
 
 def _is_sounder(depth: Column, seems_afloat: bool) -> bool:
@@ -195,12 +236,14 @@ def best(columns: list[Column], sample: Sequence[Sequence[str]]) -> Column:
 
 def matching(header: Sequence[str], title: str) -> list[int]:
     """The columns that a user may mean by a title, with or without its unit."""
+    for meant in (title, _LAST_NOTE.sub("", title)):
+        if matches := [i for i, cell in enumerate(header) if cell.casefold() == meant.casefold()]:
+            return matches
+    return [i for i, cell in enumerate(header) if _plain(cell) == _plain(title)]
 
-    def plain(text: str) -> str:
-        return " ".join(BRACKETS.sub("", text).casefold().split())
 
-    matches = [i for i, cell in enumerate(header) if cell.casefold() == title.casefold()]
-    return matches or [i for i, cell in enumerate(header) if plain(cell) == plain(title)]
+def _plain(title: str) -> str:
+    return " ".join(BRACKETS.sub("", title).casefold().split())
 
 
 def _mapped(header: Sequence[str], label: str, title: str) -> Column:
@@ -220,9 +263,11 @@ def _mapped(header: Sequence[str], label: str, title: str) -> Column:
         notes = " ".join(BRACKETS.findall(text)) or "{1} {2} {4}".format(*parse(text))
         return parse(f"{meaning.name} ({notes})")
 
-    sources = (described(title), described(header[index]), meaning)
+    own = header[index]
+    added = title[len(own) :] if title.casefold().startswith(own.casefold()) else title
+    sources = (described(added), described(own), meaning)
     unit = next((source.unit for source in sources if source.unit), "")
-    unit = unit or SI_BY_DEFINITION.get(meaning.name, "")
+    unit = unit or UNIT_BY_DEFINITION.get(meaning.name, "")
     north = next((source.north for source in sources if source.north), "")
     zone = next((source.zone for source in sources if source.zone), "")
     return Column(quantity, index, header[index], unit, north, zone, asked=True)

@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 from flow_estimator.errors import LogError
-from flow_estimator.logs.csv import columns, dialects, rows
+from flow_estimator.logs.csv import clocks, columns, dialects, rows
 from flow_estimator.logs.csv.cells import Block, Cells
 from flow_estimator.logs.csv.columns import Column
-from flow_estimator.logs.csv.names import DEPTHS, DVL, QUANTITIES, SPEEDS, TIMES
+from flow_estimator.logs.csv.names import DEPTHS, DJI, DVL, QUANTITIES, SPEEDS, TIMES
 from flow_estimator.logs.csv.time_column import SHORTEST_STEP
 from flow_estimator.logs.request import SPEED_SENSOR, Request
 from flow_estimator.logs.text import tables as text
@@ -33,24 +33,40 @@ def find_table(request: Request) -> text.Table:
 class LogTable:
     """Raises `LogError` where a unit would be a guess."""
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: Request, table: text.Table) -> None:
         settings, self._notices = request.settings, request.notices
-        table = find_table(request)
         self.header = table.header
         mapping = _with_speed_sensor(request, self.header)
         sample = rows.first_rows(table)
         chosen = columns.choose(self.header, sample, mapping, settings.velocity.from_position)
         self.has_dvl = columns.has_values(self.header, sample, DVL)
-        self.is_marine = self.has_dvl or columns.has_values(self.header, sample, DEPTHS)
+        self.vehicle_type = ""  # where the columns show it
+        if columns.has_values(self.header, sample, DJI):
+            self.vehicle_type = "multirotor"
+        elif self.has_dvl or columns.has_values(self.header, sample, DEPTHS):
+            self.vehicle_type = "marine"
+        count_known = partial(columns.count_known, mapping=mapping)
+        self._unused: list[str] = []
+        if not settings.velocity.from_position:
+            self._unused += columns.passed_over(self.header, mapping, chosen)
+        clock = clocks.choose(table, chosen, sample, count_known)
+        chosen["time"] = clock.column
+        self._unused += filter(None, [clock.passed_over])
         _apply_heading_unit(chosen, settings.heading.unit)
         assumed = self._settle_optional_units(chosen)
-        count_known = partial(columns.count_known, mapping=mapping)
+        if self._unused:
+            self._notices.warn("unused_column", "; ".join(self._unused))
         self._cells = Cells(table, chosen, count_known, self._notices, settings.maneuver.max_gap)
         self.columns = self._cells.columns
+        if clock.unit_from:
+            unit = clock.column.unit
+            self._cells.warn_of_guess("time", unit, f"to go with {clock.unit_from!r}", unit)
         for name in assumed:
             unit = self.columns[name].unit
             self._cells.warn_of_guess(name, unit, "to go with the other columns", unit)
-        self._factors = {name: self._factor(column) for name, column in self.columns.items()}
+        self._factors = {
+            name: self._factor(column) * self._sign(column) for name, column in self.columns.items()
+        }
 
         self.start = float(self._cells.first_times[0])  # s, in the file's first row
         steps = np.diff(self._cells.first_times)
@@ -73,9 +89,7 @@ class LogTable:
                 blocks = ({k: v[::-1] for k, v in each.items()} for each in reversed(list(source)))
             for block in blocks:
                 yield {name: values * self._factors[name] for name, values in block.items()}
-        faults = self._cells.faults
-        if count := faults.rows + faults.cells:
-            self._notices.warn("bad_rows", f"left out {count} unreadable value(s): {faults.first}")
+        self._cells.faults.warn(self._notices)
 
     def _settle_optional_units(self, chosen: dict[str, Column]) -> list[str]:
         """An optional column with no unit takes that of a related column, or else is left out.
@@ -93,7 +107,7 @@ class LogTable:
             elif not column.asked:
                 del chosen[name]
                 why = f"column {column.title!r} is left out, as its unit is not known"
-                self._notices.warn("unused_column", f"{why}; {column.advice()}")
+                self._unused.append(f"{why}; {column.advice()}")
         return assumed
 
     def _factor(self, column: Column) -> float:
@@ -118,6 +132,15 @@ class LogTable:
             evidence = f"as it reaches {largest:.0f}"
             self._cells.warn_of_guess(column.quantity, "degrees", evidence, "deg")
         return _DEGREE
+
+    def _sign(self, column: Column) -> float:
+        """Under `Longitude (deg W)`, some loggers write 80 and others -80 for the same place."""
+        if column.north not in ("west", "south"):
+            return 1.0
+        with closing(self._cells.blocks(only=[column.quantity])) as blocks:
+            values = (value for block in blocks for value in block[column.quantity])
+            first = next((value for value in values if abs(value) > 0), 0.0)
+        return 1.0 if first < 0 else -1.0
 
     def _check_steps(self, steps: Sequence[float], max_gap: float) -> None:
         """A wrong unit of time shows in the steps from row to row."""

@@ -33,7 +33,7 @@ SPEEDS = _spellings({
     "mm/s mms mmps": 0.001,
 })  # fmt: skip
 ANGLES = _spellings({
-    "deg degs degree degrees ° dd": math.pi / 180,
+    "deg degs degree degrees ° dd 360": math.pi / 180,
     "rad radian radians": 1.0,
     "cdeg": math.pi / 18_000,
     "dege7": math.pi / 180e7,
@@ -46,6 +46,11 @@ LENGTHS = _spellings({
     "ft feet foot": 0.3048,
 })  # fmt: skip
 NORTHS = {"t": "true", "true": "true", "m": "magnetic", "mag": "magnetic", "magnetic": "magnetic"}
+# The side of the globe to which a title says that a coordinate counts.
+HEMISPHERES = {
+    "latitude": {"n": "north", "north": "north", "s": "south", "south": "south"},
+    "longitude": {"e": "east", "east": "east", "w": "west", "west": "west"},
+}
 DATUMS = ("msl", "amsl", "asl", "wgs", "wgs84")  # only changes of height matter
 ANY_UNIT = {*TIMES, *SPEEDS, *ANGLES, *LENGTHS, *NORTHS, *DATUMS, "degt", "degm"}
 ANY_UNIT |= {"utc", "iso", "unix", "epoch"}
@@ -65,22 +70,24 @@ def _component(side: str, *others: str) -> list[str]:
 
 _CLOCKS = (
     "time timestamp datetime utc gpstime epoch epochtime unixtime isotime localtime t stamp "
-    "elapsed elapsedtime timeofday seconds unixtimestamp timeboot basedatetime"
+    "elapsed elapsedtime timeofday seconds unixtimestamp timeboot basedatetime osdflytime"
 )
 _SOGS = "sog speedoverground groundspeed gpsspeed gndspd gs speed spd"
 _COGS = "cog courseoverground groundcourse gpscourse course groundtrack track trk"
 _CLIMBS = "vspdg verticalspeed verticalvelocity vertspeed climbrate rateofclimb climb vspd vario vs"
+_SINKS = "sinkrate descentrate depthrate osdzspeed"
+_HEADINGS = "hdt heading hdg hdm compassheading hdc osdyaw"
 _HEIGHTS = "altitude posup alt altmsl altitudemsl altitudeabovesealevel altgps height elevation ele"
 _FLAGS = "velocityvalid velvalid dvlvalid dvlvelocityvalid dvllock bottomlock dvlbottomlock"
 QUANTITIES = {
     "time": Quantity(_CLOCKS.split(), TIMES, "ms"),
     "date": Quantity(["date"], {}, "dmy"),
     "utc_offset": Quantity(["utcoffset", "utcofst"], {}, "hh:mm"),
-    "vel_east": Quantity(_component("east"), SPEEDS, "m/s"),
-    "vel_north": Quantity(_component("north"), SPEEDS, "m/s"),
+    "vel_east": Quantity(_component("east", "osdyspeed"), SPEEDS, "m/s"),
+    "vel_north": Quantity(_component("north", "osdxspeed"), SPEEDS, "m/s"),
     "speed": Quantity(_SOGS.split(), SPEEDS, "kn"),
     "course": Quantity(_COGS.split(), ANGLES, "deg"),
-    "heading": Quantity(["hdt", "heading", "hdg", "hdm", "compassheading", "hdc"], ANGLES, "deg"),
+    "heading": Quantity(_HEADINGS.split(), ANGLES, "deg"),
     "yaw": Quantity(["yaw"], ANGLES, "rad"),
     "variation": Quantity(["magvar", "variation", "declination"], ANGLES, "deg"),
     "latitude": Quantity(["latitude", "lat", "gpslatitude", "gpslat"], ANGLES, "deg"),
@@ -90,12 +97,12 @@ QUANTITIES = {
     "pos_east": Quantity(["poseast"], LENGTHS, "m"),
     "pos_north": Quantity(["posnorth"], LENGTHS, "m"),
     "vel_up": Quantity(_component("up", *_CLIMBS.split()), SPEEDS, "m/s"),
-    "vel_down": Quantity(_component("down", "sinkrate", "descentrate", "depthrate"), SPEEDS, "m/s"),
+    "vel_down": Quantity(_component("down", *_SINKS.split()), SPEEDS, "m/s"),
     "altitude": Quantity(_HEIGHTS.split(), LENGTHS, "m"),
     "depth": Quantity(["vehicledepth", "dfsdepth", "posdown", "depth"], LENGTHS, "m"),
-    "pitch": Quantity(["pitch"], ANGLES, "deg"),
+    "pitch": Quantity(["pitch", "osdpitch"], ANGLES, "deg"),
     "pitch_down": Quantity(["pitchdown"], ANGLES, "deg"),  # ROS's sign
-    "roll": Quantity(["roll", "bank", "heel"], ANGLES, "deg"),
+    "roll": Quantity(["roll", "bank", "heel", "osdroll"], ANGLES, "deg"),
     "velocity_valid": Quantity(_FLAGS.split(), {}, ""),
     "relative_speed": Quantity(["relativespeed"], SPEEDS, "m/s"),
 }
@@ -126,7 +133,7 @@ FLOW_QUANTITIES = {
 }
 ALL_QUANTITIES = QUANTITIES | FLOW_QUANTITIES
 BY_NAME = {name: key for key, quantity in ALL_QUANTITIES.items() for name in quantity.names}
-SI_BY_DEFINITION = {"flowspeed": "m/s"} | {
+UNIT_BY_DEFINITION = {"flowspeed": "m/s", "osdyaw": "deg", "osdpitch": "deg", "osdroll": "deg"} | {
     f"{kind}{side}": unit
     for kind, unit in (("vel", "m/s"), ("flow", "m/s"), ("refflow", "m/s"), ("pos", "m"))
     for side in ("east", "north", "up", "down")
@@ -134,10 +141,12 @@ SI_BY_DEFINITION = {"flowspeed": "m/s"} | {
 NORTH_BY_DEFINITION = {"hdt": "true", "hdm": "magnetic", "hdc": "magnetic"}
 # Words that say where a value comes from. `C True Heading` is a heading, and `Wind Speed` no speed.
 SOURCES = {"gps", "gnss", "ins", "ekf", "nav", "imu", "ahrs", "c", "lcl", "local", "angle", "baro"}
+SOURCES.add("osd")  # DJI's flight records call the aircraft's own values OSD
 OF_THE_VEHICLE = {"vehicle", "boat", "ship", "compass", "gyro"}  # not said of a ground speed
 # Only a marine vehicle has these.
 DEPTHS = r"(vehicle|dfs|water)?depth"
 DVL = r".*(dvl|bottomlock|bottomtrack).*"
+DJI = r"osd(yaw|pitch|roll)"  # a multirotor
 # Offered by `inspect`, the likeliest first. None is read unasked.
 SPEED_SENSORS = (
     r"relativespeed",

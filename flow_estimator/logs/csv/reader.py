@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import nullcontext
 
 import numpy as np
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
 from flow_estimator.fitting.types import Complexes, Floats, Mask
-from flow_estimator.logs import foreign, simulated
+from flow_estimator.logs import bag, foreign, simulated
+from flow_estimator.logs.csv import exports
 from flow_estimator.logs.csv.cells import Block
 from flow_estimator.logs.csv.columns import speed_sensors
 from flow_estimator.logs.csv.log_table import LogTable, find_table
@@ -43,12 +45,23 @@ def _read(request: Request) -> Iterator[Measurement]:
     if simulated.is_marked(request.path):
         simulated.warn(notices)
     try:
-        table = LogTable(request)
+        found = find_table(request)
+        source = exports.opened(request, found) or LogTable(request, found)
     except LogError as error:
         raise LogError(foreign.by_content(request.path) or str(error)) from error
+    if isinstance(source, LogTable):
+        yield from _read_columns(request, source)
+    else:
+        settings = request.settings.updated({"relative_speed.topic": request.sensor})
+        progress = request.progress or (lambda done: None)
+        yield from bag.decoded(nullcontext(source), settings, notices, progress)
+
+
+def _read_columns(request: Request, table: LogTable) -> Iterator[Measurement]:
+    notices = request.notices
     converter = _Converter(table, request.settings, notices)
-    if table.is_marine:
-        yield VehicleType(table.start, "marine")
+    if table.vehicle_type:
+        yield VehicleType(table.start, table.vehicle_type)
     for block in table.blocks(request.progress):
         yield from converter.measurements(block)
     if not converter.velocities:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from itertools import islice
 
+from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
 from flow_estimator.logs.csv import columns
 from flow_estimator.logs.csv.columns import Column
@@ -30,6 +31,10 @@ class Unreadable:
     def add_cell(self, line: int, what: str) -> None:
         self.cells += 1
         self._note(line, what)
+
+    def warn(self, notices: Notices) -> None:
+        if count := self.rows + self.cells:
+            notices.warn("bad_rows", f"left out {count} unreadable value(s): {self.first}")
 
     def _note(self, line: int, what: str) -> None:
         if not self.first or line < self._first_line:

@@ -35,7 +35,7 @@ _PER_SECOND = re.compile(
 class Title(NamedTuple):
     name: str
     unit: str
-    north: str
+    north: str  # "true" or "magnetic"; of a coordinate, its hemisphere
     source: str = ""  # words that were dropped to find the name, such as gps
     zone: str = ""  # of a time, such as UTC+2 or EDT
 
@@ -68,9 +68,12 @@ def _parse(title: str) -> Title:
     name, source = _without_source(words)
     quantity, north = BY_NAME.get(name), ""
     if quantity in _BEARINGS:
-        marks = re.sub(r"\bdeg([tm])\b", r"deg \1", " ".join(suffix + notes)).split()
+        marks = re.sub(r"\b(deg|degrees)([tmnesw])\b", r"\1 \2", " ".join(suffix + notes)).split()
         north = next((NORTHS[word] for word in marks + source if word in NORTHS), "")
         north = north or names.NORTH_BY_DEFINITION.get(name, "")
+        if sides := names.HEMISPHERES.get(quantity):
+            north = next((sides[word] for word in marks if word in sides), "")
+            marks = [word for word in marks if word not in sides]
         suffix, notes = [], [word for word in marks if word not in (*NORTHS, "north", "east", "n")]
         notes = list(dict.fromkeys(word for word in notes if word not in ("e", "decimal")))
     else:

@@ -98,3 +98,53 @@ def test_a_zone_with_two_meanings_is_reported_in_a_log_and_refused_in_a_referenc
 def test_no_part_of_a_stamp_is_guessed(cell):
     with pytest.raises(ValueError, match=r"date|zone"):
         Clock("dmy")(cell)
+
+
+def with_clocks(header, clocks, rate=10):
+    rows = (f"{clocks(step / rate)},1,2,90" for step in range(200 * rate))
+    return "\n".join([f"{header},vel_east,vel_north,heading_deg", *rows])
+
+
+@pytest.mark.parametrize("rate", [2, 50])
+def test_a_clock_that_wraps_each_minute_is_passed_over(tmp_path, rate):
+    content = with_clocks("Time,Unix Timestamp", lambda t: f"{t % 60},{1.7e9 + t}", rate)
+    samples, warnings = read_log(tmp_path, content)
+    assert samples[-1].time == pytest.approx(1.7e9 + 200 - 1 / rate, abs=1e-3)
+    assert "'Time' is passed over, as it does not run forward" in warnings["unused_column"]
+
+
+def test_the_finer_clock_is_read_in_the_unit_that_the_coarser_shows(tmp_path):
+    content = with_clocks(
+        "timestamp,time_utc_usec",
+        lambda t: f"{52_000_000 + round(t * 1e6)},{(1_700_000_000 + int(t)) * 10**6 * (t > 5)}",
+    )
+    samples, warnings = read_log(tmp_path, content)
+    assert [sample.time for sample in samples[:3]] == pytest.approx([52, 52.1, 52.2])
+    assert "read as us, to go with 'time_utc_usec'" in warnings["assumed_unit"]
+
+
+def test_of_two_good_clocks_the_name_decides(tmp_path):
+    content = with_clocks("elapsed,time", lambda t: f"{t},{t + 100}")
+    samples, warnings = read_log(tmp_path, content)
+    assert (samples[0].time, warnings) == (100, {})
+
+
+@pytest.mark.parametrize(
+    ("layout", "order"),
+    [("%d%m%y", "dmy"), ("%y%m%d", "ymd"), ("%y-%m-%d", "ymd"), ("%y/%m/%d", "ymd")],
+)
+def test_a_date_of_two_digit_fields_is_refused_until_its_order_is_given(tmp_path, layout, order):
+    midnight = START.replace(day=12, hour=23)
+    path, instants = saved(tmp_path, "Date;Time", written(f"{layout};%H:%M:%S"), midnight)
+    with pytest.raises(LogError, match=rf"is ambiguous.*\({order}\)"):
+        read_log(tmp_path, path.read_bytes())
+    samples, _ = read_log(tmp_path, path.read_bytes(), {"date": f"Date ({order})"})
+    assert [sample.time for sample in samples] == instants
+
+
+@pytest.mark.parametrize("layout", ["%d/%m/%y", "%m%d%y", "%d%m%Y", "%Y%m%d"])
+def test_a_short_date_with_one_reading_is_read(tmp_path, layout):
+    path, instants = saved(
+        tmp_path, "Date;Time", written(f"{layout};%H:%M:%S"), START.replace(day=15)
+    )
+    assert [sample.time for sample in read_log(tmp_path, path.read_bytes())[0]] == instants
