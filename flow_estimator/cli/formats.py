@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from flow_estimator.base import error_bar
+from flow_estimator.base import codes, error_bar
 from flow_estimator.cli.terminal import printable
 
 if TYPE_CHECKING:
@@ -91,12 +91,16 @@ def as_table(result: ReplayResult) -> str:
 
 
 def rejections(result: ReplayResult) -> Iterator[str]:
-    """Why stretches gave no estimate, the first few of them."""
+    """Why the first few stretches gave no estimate, and then each cure once."""
     for rejection in result.rejected[:MAX_REJECTIONS_SHOWN]:
         span = f"{rejection.start:.1f} to {rejection.end:.1f} s"
-        yield f"No estimate from {span}: {rejection.message} [{rejection.code}]"
+        finding = codes.without_cure(rejection.code, rejection.message)
+        yield f"No estimate from {span}: {finding} [{rejection.code}]"
     if (hidden := len(result.rejected) - MAX_REJECTIONS_SHOWN) > 0:
         yield f"No estimate from {hidden} more; --format json lists them all"
+    warned = {notice.code for notice in result.warnings}
+    cures = {codes.cure_of_rejection(one.code, warned): one.code for one in result.rejected}
+    yield from (f"What to do: {cure} [{code}]" for cure, code in cures.items() if cure)
 
 
 def _maneuver(estimate: Estimate) -> dict[str, Any]:

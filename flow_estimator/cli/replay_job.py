@@ -86,6 +86,7 @@ def run(job: ReplayJob, progress: Callable[[float], None] | None = None) -> Outc
 
 def _replay(job: ReplayJob, progress: Callable[[float], None] | None) -> tuple[ReplayResult, bytes]:
     """The result, and the content of the series if one is asked for."""
+    from flow_estimator.cli.advice import with_advice
     from flow_estimator.replay import replay
     from flow_estimator.replay.recorder import Recorder
     from flow_estimator.replay.series import FlowSeries
@@ -106,4 +107,5 @@ def _replay(job: ReplayJob, progress: Callable[[float], None] | None) -> tuple[R
             progress=progress,
             recorder=recorder if write or series else None,
         )
+    result = with_advice(result, job.columns, progress)
     return result, series.as_csv(result, recorder.placed.origin.shift) if series else b""

@@ -39,9 +39,20 @@ def cure(code: str) -> str:
 
 
 def cure_of_rejection(code: str, warned: Container[str]) -> str:
-    """A setting is to blame for a rejected turn only while its code is among the warnings."""
+    """The cure of a rejected turn, given the codes of the log's warnings.
+
+    A frame setting is to blame only while its code is among the warnings. The turn itself is not
+    to blame if other settings are known to fit it.
+    """
+    if code in vehicle.TURNS.codes and "other_settings_fit" in warned:
+        return cure("other_settings_fit")
     is_turns_fault = code in vehicle.FRAMES.codes and code not in warned
     return _plain(vehicle.STEADY_TURN) if is_turns_fault else cure(code)
+
+
+def without_cure(code: str, message: str) -> str:
+    """The finding in a message, which `explained` may or may not have been applied to."""
+    return message.removesuffix(f". {cure(code)}").rstrip(".")
 
 
 def explained(code: str, finding: str = "") -> str:

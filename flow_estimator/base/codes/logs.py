@@ -27,6 +27,11 @@ LOGS = Section(
             "The log does not have the sensor that was named, so its own sensor is used",
             "To use another, give `--column relative_speed=NAME`",
         ),
+        "other_settings_fit": Code(
+            "The turns do not fit the settings that were given, and `inspect` found some that do",
+            "Replay with the options that the `other_settings_fit` warning gives",
+            exact_in_message=True,
+        ),
         "too_many_topics": Code(
             "`inspect` tried only 24 pairs of topics",
             "Narrow them with `-p velocity.topic:=NAME` or `-p heading.topic:=NAME`",
