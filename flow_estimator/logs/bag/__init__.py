@@ -40,11 +40,14 @@ def decoded(
             heading = dataclasses.replace(settings.heading, topic=inputs["heading"].name)
             settings = dataclasses.replace(settings, heading=heading)
         decoder = Decoder(settings, notices, static_transforms(bag, inputs["velocity"], settings))
-        topics = list(inputs.values())
-        decoders = [(getattr(decoder, role), topic.msgtype) for role, topic in inputs.items()]
+        topics = list(dict.fromkeys(inputs.values()))  # one topic may have several roles
+        decoders = [
+            [(getattr(decoder, role), one.msgtype) for role, one in inputs.items() if one == topic]
+            for topic in topics
+        ]
         for received, index, raw in bag.messages(topics, progress):
-            decode, msgtype = decoders[index]
-            yield from decode(msgtype, raw, received)
+            for decode, msgtype in decoders[index]:
+                yield from decode(msgtype, raw, received)
         if turned := [
             f"The {role} sensor's mounting is {mounting}."
             for role, mounting in decoder.mountings.items()
