@@ -81,7 +81,7 @@ def _warn_of_missed_sections(node: str, notices: Notices) -> None:
             if sections := missed_sections(path, node):
                 notices.warn(
                     "parameters_ignored",
-                    f"the section {sections[0]} of {path} does not apply to {node}; name it /**",
+                    f"the section {sections[0]} of {path} does not apply to {node}",
                 )
 
 

@@ -32,5 +32,5 @@ class TailsitterCheck:
             self._notices.event(
                 "tailsitter",
                 "the attitude has its nose straight down in level flight, as PX4 gives a "
-                "tailsitter's; set heading.mounting_pitch_deg to 90",
+                "tailsitter's",
             )

@@ -84,8 +84,7 @@ class Mounting:
                 self._warn(
                     "mounting_disagrees",
                     f"The {self._role} sensor's mounting is set to {_in_degrees(self._given)}, and "
-                    f"that is used, but /tf_static gives {frame} {_in_degrees(angles)}. Remove "
-                    f"the {self._role}.mounting parameters, or correct TF.",
+                    f"that is used, but /tf_static gives {frame} {_in_degrees(angles)}.",
                 )
             return
         self.angles, self.is_from_tf = angles or self._given, angles is not None
@@ -96,7 +95,7 @@ class Mounting:
                 self._warn(
                     "mounting_unknown",
                     f"/tf_static has {frame} turned in {root}, but does not connect it to "
-                    f"{self._base}, so no mounting is used. Set base_frame to the vehicle's frame.",
+                    f"{self._base}, so no mounting is used.",
                 )
 
     def _as_read(self, rotation: Quaternion) -> Quaternion:

@@ -36,7 +36,6 @@ class Projection:
             self._notices.event(
                 "far_from_datum",
                 f"the first fix, {latitude:.4f}, {longitude:.4f}, is {distance / 1000:.0f} km from "
-                f"the datum, {datum.latitude:.4f}, {datum.longitude:.4f}; check datum.latitude "
-                "and datum.longitude",
+                f"the datum, {datum.latitude:.4f}, {datum.longitude:.4f}",
             )
         return datum
