@@ -91,7 +91,7 @@ class Pipeline:
 
     def reset(self) -> None:
         """Forget the samples, the flow and what was learned of the vehicle."""
-        self._pairer, self._restarts = Pairer(self._notices, self._settings.maneuver.max_gap), 0
+        self._pairer, self._restarts = self._pairer.renewed(), 0
         self._segmenter.restart()
         self.knowledge.resume(0j, {})
         self.monitor.reset(self._pairer)

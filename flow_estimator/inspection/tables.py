@@ -14,7 +14,7 @@ from flow_estimator.inspection.timing import InputSummary, Timing
 from flow_estimator.inspection.turns import TurnCollector
 from flow_estimator.inspection.verdict import Candidate
 from flow_estimator.logs.bag.storage import Progress
-from flow_estimator.samples.measurements import Attitude, Sample, Velocity
+from flow_estimator.samples.measurements import Attitude, Sample, Velocity, is_lost
 from flow_estimator.settings import Settings
 
 
@@ -33,7 +33,7 @@ def examine(
     velocities, headings = Timing(), Timing()
     by_heading, by_course = TurnCollector(settings), TurnCollector(settings, by_course=True)
     for measurement in logs.read(path, settings, notices, progress, columns):
-        if isinstance(measurement, Sample) and math.isnan(measurement.vel_east):
+        if isinstance(measurement, Sample | Velocity) and is_lost(measurement):
             continue
         if isinstance(measurement, Sample | Velocity):
             velocities.add(measurement.time)

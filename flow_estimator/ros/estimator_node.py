@@ -95,6 +95,7 @@ class FlowEstimatorNode(Node):
             self._receiving = True
             self._submit(self._pipeline.add(self._history.steadied(measurement)))
             self._publish_places()
+        self._inputs.note_time(self._pipeline.time)
         if time.monotonic() > self._relatch_at:
             self._relatch()
         if self._receiving and self._inputs.ended:

@@ -72,7 +72,8 @@ class Inputs:
         self._decoder = Decoder(settings, notices, self._tf.transforms)
         self._watches: dict[str, _Watch] = {}
         self._polled = self._instant()
-        self._looked = -math.inf
+        self._looked = self._sample_time = -math.inf
+        self._moved_at = 0.0  # on the node's clock, which stays zero until /clock has started
         self._subscribe(settings)
 
     @property
@@ -90,17 +91,23 @@ class Inputs:
 
     @property
     def elapsed(self) -> float:
-        """Seconds on the node's clock since the last velocity arrived."""
-        heard = self._watches["velocity"].heard_at_ros
-        return max(self._instant().ros - heard, 0.0) if heard else 0.0
+        """Seconds on the node's clock since the samples' time last moved on."""
+        return max(self._instant().ros - self._moved_at, 0.0) if self._moved_at else 0.0
+
+    def note_time(self, sample_time: float) -> None:
+        """Call after each poll, with the time of the newest sample."""
+        if sample_time != self._sample_time:
+            self._sample_time, self._moved_at = sample_time, self._polled.ros
 
     @property
     def ended(self) -> bool:
-        """Whether the velocity has been silent so long that the open turn will not go on."""
-        watch = self._watches["velocity"]
+        """Whether every input has been silent so long that no more samples are to be expected."""
+        return all(map(self._has_ended, self._watches.values()))
+
+    def _has_ended(self, watch: _Watch) -> bool:
         gone = not watch.subscription.connected
         limit = min(_LEAST_SILENCE if gone else math.inf, self._settings.maneuver.max_gap)
-        return self._silence(watch) > limit
+        return math.isnan(watch.heard) or self._silence(watch) > limit
 
     def reconfigure(self, settings: Settings) -> bool:
         """Apply settings or raise `SettingsError`. True where the input's meaning has changed."""

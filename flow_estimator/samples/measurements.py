@@ -19,6 +19,7 @@ class Sample(NamedTuple):
     """Ground velocity and heading at one instant. `yaw` is NaN where the source has no heading.
 
     The position is in metres from any fixed origin. All after `yaw` is NaN where it is not known.
+    While the velocity is lost, its east and north are NaN, and so are the position's.
     """
 
     time: float
@@ -38,7 +39,7 @@ class Velocity(NamedTuple):
     """Ground velocity whose heading comes separately, as `Attitude`.
 
     x, y, z are forward, left, up where `in_body` is true, and otherwise east, north, up.
-    z is NaN where it is not known.
+    z is NaN where it is not known, and x and y are where the velocity is lost.
     """
 
     time: float
@@ -89,9 +90,23 @@ class FlightState(NamedTuple):
     time: float
     in_air: bool
     in_transition: bool = False
+    is_known: bool = True  # false where the autopilot says that it cannot tell
 
 
 Measurement = Sample | Velocity | Attitude | RelativeSpeed | Reset | VehicleType | FlightState
+
+
+def is_lost(velocity: Sample | Velocity) -> bool:
+    """Whether it stands for a moment at which there was no usable velocity."""
+    return isnan(velocity[1]) and isnan(velocity[2])
+
+
+def as_lost(velocity: Sample | Velocity) -> Sample | Velocity:
+    """The same moment, without the horizontal velocity and position."""
+    if isinstance(velocity, Sample):
+        return velocity._replace(vel_east=nan, vel_north=nan, pos_east=nan, pos_north=nan)
+    climb = nan if velocity.in_body else velocity.z
+    return Velocity(velocity.time, nan, nan, climb, pos_up=velocity.pos_up)
 
 
 def joined(velocity: Velocity, attitude: Attitude) -> Sample:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import filterfalse
 
 from flow_estimator.base.notices import Notices
+from flow_estimator.samples.headings import HeadingJoiner
 from flow_estimator.samples.measurements import (
     MAX_POSITION,
     MAX_SPEED,
@@ -18,167 +19,172 @@ from flow_estimator.samples.measurements import (
     Sample,
     VehicleType,
     Velocity,
-    joined,
+    as_lost,
+    is_lost,
 )
 from flow_estimator.samples.order import Order
+from flow_estimator.samples.outages import Outages
 from flow_estimator.samples.repeats import Repeats
 from flow_estimator.samples.speed_sensor import SpeedJoiner
 from flow_estimator.samples.tailsitter import LEAST_PITCH, TailsitterCheck
 
 MAX_TIME = 1e11  # s: the year 5138
-# Measurements that wait for the other stream: 20 s of one at 400 Hz.
-_QUEUE = 8000
-_UNPAIRED_RUN = 3  # velocities in a row without a heading before a warning
 
 
 class Pairer:
-    """Turns measurements into samples whose time rises. Where `restarts` rises, all starts anew."""
+    """Turns measurements into samples whose time rises. Where `restarts` rises, all starts anew.
+
+    While the velocity is lost, it gives samples without one. A good velocity is never dropped for
+    their sake: if it is delayed for longer than `Outages` waits, it follows them out of order.
+    """
 
     def __init__(self, notices: Notices, max_gap: float = 10.0) -> None:
         self._notices, self.max_gap = notices, max_gap
         self._velocity_order: Order[Sample | Velocity] = Order(notices)
         self._attitude_order: Order[Attitude] = Order(notices)
-        self._waiting: deque[Velocity] = deque()
-        self._attitudes: deque[Attitude] = deque(maxlen=_QUEUE)
+        self._headings = HeadingJoiner(notices)
         self._speeds = SpeedJoiner(notices)
+        self._outages = Outages()
         self._repeats = Repeats(notices)
         self._tailsitter = TailsitterCheck(notices)
-        self._unpaired_run = 0
         self.restarts = 0
         self.has_velocity = False
         self.vehicle_type = "auto"  # as the input last gave it
-        self.flight_state: FlightState | None = None  # likewise
+        self.flight_state: FlightState | None = None  # likewise, or None if it is not known
+
+    def renewed(self) -> Pairer:
+        """An empty one that keeps what the input has said of the vehicle, perhaps only once."""
+        pairer = Pairer(self._notices, self.max_gap)
+        pairer.vehicle_type, pairer.flight_state = self.vehicle_type, self.flight_state
+        return pairer
 
     def add(self, measurement: Measurement) -> Sequence[Sample]:
         samples: Sequence[Sample]
-        if isinstance(measurement, Sample) and _is_sound_sample(measurement):
+        if type(measurement) is Sample and _is_sound_sample(measurement):
             if self._velocity_order.takes(measurement[0], self.max_gap):  # nearly always
-                samples = () if self._repeats.is_stale(measurement) else (measurement,)
+                is_stale = self._repeats.is_stale(measurement)
+                samples = self._lost(measurement) if is_stale else (measurement,)
             else:
                 samples = self._add_velocity(measurement)
-        elif isinstance(measurement, Velocity) and _is_sound_velocity(measurement):
-            samples = self._add_velocity(measurement)
-        elif isinstance(measurement, Attitude) and _is_sound_attitude(measurement):
+        elif type(measurement) is Attitude and _is_sound_attitude(measurement):
             samples = self._add_attitude(measurement)
-        elif isinstance(measurement, RelativeSpeed) and _is_sound_reading(measurement):
-            return self._speeds.add_reading(measurement, self.max_gap)
-        elif isinstance(measurement, Reset):
-            self._attitudes.clear()
-            self._restart()
-            return ()
-        elif isinstance(measurement, VehicleType):
-            self.vehicle_type = measurement.type
-            return ()
-        elif isinstance(measurement, FlightState):
-            self.flight_state = measurement
-            return ()
+        elif type(measurement) is Velocity and _is_sound_velocity(measurement):
+            samples = self._add_velocity(measurement)
+        elif type(measurement) is RelativeSpeed and _is_sound_reading(measurement):
+            return self._add_reading(measurement)
         else:
-            self._notices.event(
-                "invalid_sample", "samples with NaN, infinite or absurd values were dropped"
-            )
-            return ()
+            samples = self._add_other(measurement)
         if not samples:
             return samples
         last = samples[-1]
-        if last.pitch > LEAST_PITCH:
+        if last.pitch > LEAST_PITCH and not is_lost(last):
             self._tailsitter.add(last)
-        if self._speeds.in_use or not math.isnan(last.relative_speed):
+        reading = last.relative_speed
+        if self._speeds.in_use or reading == reading:
             return self._speeds.add_samples(samples, self.max_gap)
         return samples
 
     def flush(self) -> Sequence[Sample]:
         """Give up on the velocities that still wait for a heading or for the speed sensor."""
-        self._notices.count("unpaired", len(self._waiting))
-        samples = [_without_heading(v) for v in self._waiting if not v.in_body]
-        self._waiting.clear()
+        samples = self._headings.flush()
         if not self._speeds.in_use:
             return samples
         return [*self._speeds.add_samples(samples, self.max_gap), *self._speeds.flush()]
+
+    def _add_other(self, measurement: Measurement) -> Sequence[Sample]:
+        if isinstance(measurement, Reset):
+            self._headings.attitudes.clear()
+            self._restart()
+        elif isinstance(measurement, VehicleType):
+            self.vehicle_type = measurement.type
+        elif isinstance(measurement, FlightState):
+            self.flight_state = measurement if measurement.is_known else None
+        elif isinstance(measurement, Sample | Velocity) and _is_sound_mark(measurement):
+            time, order = measurement.time, self._velocity_order
+            if self._outages.takes_mark(time, order.last, self.max_gap):
+                confirmed = self._passed(order.reach(time, self.max_gap))
+                return confirmed + self._lost(measurement) if time > order.last else confirmed
+        else:
+            self._notices.event("invalid_sample")
+        return ()
 
     def _add_velocity(self, velocity: Sample | Velocity) -> list[Sample]:
         self.has_velocity = True
         passed = self._velocity_order.add(velocity, self.max_gap)
         if self._velocity_order.went_back:
             self._notices.event("time_went_back", "time went back, so the estimator started anew")
+            self._outages = Outages()
             self._restart()
+        return self._passed(passed)
+
+    def _passed(self, velocities: Sequence[Sample | Velocity]) -> list[Sample]:
         samples = []
-        for item in passed:
-            if self._repeats.is_stale(item):
-                continue
-            if isinstance(item, Sample):
-                samples.append(item)
+        for velocity in velocities:
+            if self._repeats.is_stale(velocity):
+                samples += self._lost(velocity)
+            elif isinstance(velocity, Sample):
+                samples.append(velocity)
             else:
-                self._waiting.append(item)
-                samples += self._pair()
+                samples += self._headings.add(velocity, self.max_gap)
         return samples
+
+    def _lost(self, moment: Sample | Velocity) -> list[Sample]:
+        """The sample, once it has its heading, of a message whose velocity is of no use."""
+        if moment.time < self._outages.given:
+            return []
+        moment = as_lost(moment)
+        if isinstance(moment, Velocity):
+            return self._headings.add(moment, self.max_gap)
+        self._outages.headed = moment.time
+        return [*self._headings.flush(), moment] if self._headings.waiting else [moment]
 
     def _restart(self) -> None:
         self.restarts += 1
-        self._waiting.clear()
+        self._headings.restart()
         self._speeds.restart()
 
     def _add_attitude(self, attitude: Attitude) -> list[Sample]:
-        passed = self._attitude_order.add(attitude, self.max_gap)
-        if self._attitude_order.went_back:
-            self._attitudes.clear()
-        self._attitudes.extend(passed)
-        return self._pair()
-
-    def _pair(self) -> list[Sample]:
-        samples, waiting, attitudes = [], self._waiting, self._attitudes
-        while waiting:
-            velocity = waiting[0]
-            time = velocity.time
-            while len(attitudes) > 1 and attitudes[1].time <= time:
-                attitudes.popleft()
-            attitude = None
-            if attitudes and attitudes[0].time == time:
-                attitude = attitudes[0]
-            elif len(attitudes) > 1 and attitudes[0].time < time:
-                if attitudes[1].time - attitudes[0].time <= self.max_gap:
-                    attitude = _between(attitudes[0], attitudes[1], time)
-            elif waiting[-1].time - time <= self.max_gap and len(waiting) < _QUEUE:
-                break  # its heading may yet come
-
-            waiting.popleft()
-            if attitude is not None:
-                samples.append(joined(velocity, attitude))
-                if self._unpaired_run:
-                    self._unpaired_run = 0
-                    self._notices.clear("no_heading_at_stamp")
-            else:
-                self._unpaired(velocity)
-                if not velocity.in_body:
-                    samples.append(_without_heading(velocity))
+        order, attitudes, outages = self._attitude_order, self._headings.attitudes, self._outages
+        if order.takes(attitude[0], self.max_gap):
+            attitudes.append(attitude)
+        else:
+            passed = order.add(attitude, self.max_gap)
+            if order.went_back:
+                attitudes.clear()
+            attitudes.extend(passed)
+        samples = self._headings.pair(self.max_gap) if self._headings.waiting else []
+        heard = max(self._velocity_order.last, outages.marked)
+        if (until := outages.by_heading.lost_until(order.last, heard, self.max_gap)) > heard:
+            samples += self._passed(self._velocity_order.reach(until, self.max_gap))
+            samples += self._headings.pair(self.max_gap, until)
+            if not self._headings.waiting:
+                samples += outages.at_headings(attitudes, self._velocity_order.last, until)
         return samples
 
-    def _unpaired(self, velocity: Velocity) -> None:
-        self._notices.count("unpaired")
-        self._unpaired_run += 1
-        if self._unpaired_run < _UNPAIRED_RUN:
-            return
-        if not self._attitudes:
-            cause = "no heading has come: check heading.topic"
-        else:
-            apart = self._attitudes[-1].time - velocity.time
-            cause = (
-                f"the newest heading is stamped {abs(apart):.1f} s "
-                f"{'later' if apart > 0 else 'earlier'}, so it has stopped or is on another clock"
-            )
-        self._notices.warn("no_heading_at_stamp", f"velocity has no heading to pair with; {cause}")
+    def _add_reading(self, reading: RelativeSpeed) -> Sequence[Sample]:
+        speeds, outages, order = self._speeds, self._outages, self._velocity_order
+        samples = speeds.add_reading(reading, self.max_gap)
+        time, heard = speeds.readings[-1][0], max(order.last, outages.marked)
+        until = outages.by_speed.lost_until(time, heard, self.max_gap)
+        if until <= heard or time - max(self._attitude_order.last, outages.headed) <= self.max_gap:
+            return samples
+        # Only the speed sensor goes on.
+        lost = [*self._passed(order.reach(until, self.max_gap)), *self._headings.flush()]
+        lost += outages.at_readings(speeds.readings, order.last, until)
+        return [*samples, *speeds.add_samples(lost, self.max_gap)]
 
 
 def paired(
     measurements: Iterable[Measurement], notices: Notices, max_gap: float
 ) -> Iterator[Sample]:
-    """The samples of a whole log."""
+    """The samples of a whole log that have a velocity."""
     pairer = Pairer(notices, max_gap)
     for measurement in measurements:
-        yield from pairer.add(measurement)
-    yield from pairer.flush()
+        yield from filterfalse(is_lost, pairer.add(measurement))
+    yield from filterfalse(is_lost, pairer.flush())
 
 
-# These four are written so that NaN fails, except where it means "not known".
+# These are written so that NaN fails, except where it means "not known".
 def _is_sound_sample(sample: Sample) -> bool:
     time, x, y, yaw, east, north, z, up, pitch, roll, reading = sample
     return (
@@ -203,6 +209,13 @@ def _is_sound_velocity(velocity: Velocity) -> bool:
     return abs(time) < MAX_TIME and math.hypot(x, y) < MAX_SPEED and not is_absurd
 
 
+def _is_sound_mark(mark: Sample | Velocity) -> bool:
+    """Whether it says that the velocity is lost, and holds nothing absurd."""
+    if isinstance(mark, Sample):
+        return is_lost(mark) and _is_sound_sample(mark._replace(vel_east=0.0, vel_north=0.0))
+    return is_lost(mark) and _is_sound_velocity(mark._replace(x=0.0, y=0.0))
+
+
 def _is_sound_attitude(attitude: Attitude) -> bool:
     time, yaw, pitch, roll = attitude
     is_absurd = math.hypot(pitch, roll) > MAX_POSITION
@@ -211,19 +224,3 @@ def _is_sound_attitude(attitude: Attitude) -> bool:
 
 def _is_sound_reading(reading: RelativeSpeed) -> bool:
     return abs(reading.time) < MAX_TIME and abs(reading.value) < MAX_POSITION
-
-
-def _between(before: Attitude, after: Attitude, time: float) -> Attitude:
-    """Interpolate each angle the short way round."""
-    share = (time - before.time) / (after.time - before.time)
-    return Attitude(
-        time,
-        before.yaw + share * math.remainder(after.yaw - before.yaw, math.tau),
-        before.pitch + share * (after.pitch - before.pitch),
-        before.roll + share * math.remainder(after.roll - before.roll, math.tau),
-    )
-
-
-def _without_heading(velocity: Velocity) -> Sample:
-    time, x, y, z, _, east, north, up = velocity
-    return Sample(time, x, y, math.nan, east, north, z, up)

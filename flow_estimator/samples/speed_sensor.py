@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.samples.measurements import RelativeSpeed, Sample
+from flow_estimator.samples.measurements import RelativeSpeed, Sample, is_lost
 from flow_estimator.samples.order import Order
 
 _QUEUE = 8000  # samples or readings: 20 s at 400 Hz
@@ -26,7 +26,7 @@ class SpeedJoiner:
     def __init__(self, notices: Notices) -> None:
         self._notices = notices
         self._order: Order[RelativeSpeed] = Order(notices)
-        self._readings: deque[tuple[float, float, float]] = deque(maxlen=_QUEUE)  # and its reach
+        self.readings: deque[tuple[float, float, float]] = deque(maxlen=_QUEUE)  # and its reach
         self._waiting: deque[Sample] = deque()
         self._interval = 0.0
         self._last_served = math.nan
@@ -36,13 +36,13 @@ class SpeedJoiner:
         self.in_use = True
         passed = self._order.add(reading, max_gap)
         if self._order.went_back:
-            self._readings.clear()
+            self.readings.clear()
         for time, value in passed:
-            interval = time - self._readings[-1][0] if self._readings else 0.0
+            interval = time - self.readings[-1][0] if self.readings else 0.0
             # The lesser of two, so that one dropout does not pass for the sensor's rate.
             usual, self._interval = min(interval, self._interval), interval
             reach = min(max(_LEAST_REACH, _REACH_INTERVALS * usual), max_gap)
-            self._readings.append((time, value, reach))
+            self.readings.append((time, value, reach))
         return self._release(max_gap)
 
     def add_samples(self, samples: Sequence[Sample], max_gap: float) -> Sequence[Sample]:
@@ -75,7 +75,7 @@ class SpeedJoiner:
 
     def _value_at(self, time: float) -> float | None:
         """NaN where no reading is near enough, and None while one may yet come."""
-        readings = self._readings
+        readings = self.readings
         while len(readings) > 1 and readings[1][0] <= time:
             readings.popleft()
         if not readings:
@@ -96,7 +96,7 @@ class SpeedJoiner:
     def _watch(self, sample: Sample, max_gap: float) -> None:
         if math.isnan(self._last_served) or not math.isnan(sample.relative_speed):
             self._last_served = sample.time
-        elif (silence := sample.time - self._last_served) > max_gap:
+        elif (silence := sample.time - self._last_served) > max_gap and not is_lost(sample):
             self._notices.event(
                 "speed_sensor_dropout",
                 f"the speed sensor (relative_speed) gave no reading for {silence:.0f} s, "

@@ -32,7 +32,8 @@ class Decoder:
     """One velocity topic and, if the settings name them, one of heading and one of speed.
 
     Each method is named for its input. `received` is when the message arrived, in seconds on any
-    one clock. A bad message is counted in `notices` and gives nothing; none raises.
+    one clock. A bad message is counted in `notices`; none raises. One that only lacks a usable
+    velocity gives a measurement whose velocity is NaN, and any other gives nothing.
     """
 
     def __init__(

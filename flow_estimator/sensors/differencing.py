@@ -58,7 +58,7 @@ class Differencer:
             repeated = east == points[-1].east and north == points[-1].north
             if -self._span < step <= 0 or (repeated and 0 < step < _MAX_HOLD):
                 return None
-            if not 0 < step <= min(self._max_gap, 3 * max(self._step, self._span)):
+            if not 0 < step <= self._longest_step():
                 points.clear()  # a chord across a gap says little about its middle
             self._step = abs(step)
         points.append(_Point(time, east, north, up, yaw, pitch, roll))
@@ -78,6 +78,13 @@ class Differencer:
         return Sample(
             middle.time, *velocity, middle.yaw, middle.east, middle.north, *vertical, *tilt
         )
+
+    def is_cut_off(self, time: float) -> bool:
+        """Whether the positions have been missing for so long that no chord will span `time`."""
+        return bool(self._points) and time - self._points[-1].time > self._longest_step()
+
+    def _longest_step(self) -> float:
+        return min(self._max_gap, 3 * max(self._step, self._span))
 
     def _at(self, time: float) -> _Point:
         index = bisect_left(self._points, time, lo=1, key=lambda point: point.time)

@@ -7,6 +7,7 @@ from math import isnan, nan
 
 from flow_estimator.samples.measurements import (
     MAX_POSITION,
+    MAX_SPEED,
     Attitude,
     Measurement,
     Sample,
@@ -20,7 +21,7 @@ from flow_estimator.sensors.faults import Faults
 from flow_estimator.sensors.frames import HeadingSensor, Vector, angles_of, unmounted
 from flow_estimator.sensors.mounting import Mountings
 from flow_estimator.sensors.projection import Projection
-from flow_estimator.sensors.types.declaration import Fields, MessageType
+from flow_estimator.sensors.types.declaration import NO_VECTOR, Fields, MessageType
 from flow_estimator.sensors.validity import LockCheck, VarianceGate, is_velocity
 from flow_estimator.settings import Settings
 
@@ -72,7 +73,7 @@ class VelocityReader:
         self._water_tracks = self._water_tracks + 1 if fields.through_flow else 0
         if self._water_tracks:
             is_run = self._water_tracks >= _WATER_TRACK_RUN
-            return self._faults.report("water_track") if is_run else ()
+            return self._lost("water_track", fields, time) if is_run else ()
         if self._differenced:
             return self._from_position(fields, time)
         return self._from_twist(fields, time)
@@ -90,7 +91,7 @@ class VelocityReader:
     def _from_position(self, fields: Fields, time: float) -> Sequence[Measurement]:
         east, north, up = self._position(fields)
         if isnan(east):
-            return self._faults.report("no_fix")
+            return self._without_position(fields, time)
         angles = None if self._separate else self.heading_sensor.from_quaternion(fields.orientation)
         if angles is None and self._needs_orientation:
             return self._faults.report("bad_orientation")
@@ -111,17 +112,17 @@ class VelocityReader:
         in_body = self._in_body
         east, north, up = self._position(fields)
         if not is_velocity(fields.linear):
-            return self._invalid()
+            return self._lost("invalid_velocity", fields, time)
         is_certain = self.gate.passes(time, fields.variance, fields.linear)
         if self._lock and not self._lock.passes(fields, time):
-            return self._invalid()
+            return self._lost("invalid_velocity", fields, time)
         if not is_certain:
-            return self._faults.report("uncertain_velocity")
+            return self._lost("uncertain_velocity", fields, time)
         if self._is_dvl and not self._has_moved:
             self._watch_zeros(fields, time)
         linear = self._linear(fields)
         if linear is None:
-            return self._faults.report("bad_orientation")
+            return self._lost("bad_orientation", fields, time)
         x, y, z = linear
         if isnan(fields.linear[2]):
             z = nan
@@ -132,15 +133,33 @@ class VelocityReader:
         if angles is None:
             if in_body or self._needs_orientation:
                 code = "bad_orientation" if self._own_heading else "body_without_heading"
-                return self._faults.report(code)
+                return self._lost(code, fields, time)
             return (Sample(time, x, y, nan, east, north, z, up),)
         if offset := self._settings.heading.time_offset:
             return Attitude(time + offset, *angles), velocity
         return (joined(velocity, Attitude(time, *angles)),)
 
-    def _invalid(self) -> tuple[()]:
-        cause = "If they come from a DVL, it has no bottom lock." if self._is_dvl else ""
-        return self._faults.report("invalid_velocity", cause)
+    def _lost(self, code: str, fields: Fields, time: float) -> list[Measurement]:
+        """Report why a message has no usable velocity, and give what else it holds."""
+        blames_no_dvl = code == "invalid_velocity" and not self._is_dvl
+        self._faults.report(code, "Velocities were NaN or marked invalid" if blames_no_dvl else "")
+        climb, (x, _, z) = nan, fields.linear
+        # A filter that marks only its horizontal velocity as unknown still vouches for the climb.
+        if isnan(x) and self.frame in ("enu", "ned") and abs(z) < MAX_SPEED:
+            climb = (self._linear(fields) or NO_VECTOR)[2]
+        velocity = Velocity(time, nan, nan, climb, pos_up=self._position(fields)[2])
+        if self._separate:
+            return [velocity]
+        angles = self.heading_sensor.from_quaternion(fields.orientation)
+        if angles and (offset := self._settings.heading.time_offset):
+            return [Attitude(time + offset, *angles), velocity]
+        return [joined(velocity, Attitude(time, *angles or (nan,)))]
+
+    def _without_position(self, fields: Fields, time: float) -> Sequence[Measurement]:
+        # A differenced velocity is stamped in the past, so a short dropout may yet be bridged.
+        if self._differencer.is_cut_off(time):
+            return self._lost("no_fix", fields, time)
+        return self._faults.report("no_fix")
 
     def _watch_zeros(self, fields: Fields, time: float) -> None:
         """Warn if the velocity has been zero since the start. It may be true, so it is used."""

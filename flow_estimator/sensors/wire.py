@@ -42,7 +42,7 @@ ROLES = {
     for role in ("velocity", "heading", "relative_speed")
 }
 VELOCITY_TYPES, HEADING_TYPES, SPEED_TYPES = ROLES.values()
-ODOMETRY, VECTOR = standard.ODOMETRY.name, standard.VECTOR.name
+ODOMETRY, VECTOR, DVL = standard.ODOMETRY.name, standard.VECTOR.name, dvl.DVL.name
 
 
 def parse(msgtype: str, raw: bytes) -> Fields | None:

@@ -192,3 +192,19 @@ def test_a_speed_sensor_on_its_own_topic_is_used():
             rig.drive(odometry, [sample])
         status = rig.status(lambda values: "vehicle.relative_speed_scale" in values)
         assert float(status["vehicle.relative_speed_scale"]) == pytest.approx(1.25, abs=0.02)
+
+
+def test_while_the_velocity_is_silent_the_flow_ages_with_the_headings_stamps():
+    samples = turn(1500)
+    with Rig({"heading.topic": "imu"}) as rig:
+        velocity, imu = rig.connect("odom", TWIST), rig.connect("imu", "sensor_msgs/msg/Imu")
+        for index, sample in enumerate(samples):
+            orientation = odometry_fields(sample)["pose"]["pose"]["orientation"]
+            send(imu, {"header": header(sample), "orientation": orientation})
+            if index < 260:
+                send(velocity, twist(sample))
+            time.sleep(0.001)  # best effort has no flow control
+        flows, end = rig.messages("flow"), samples[-1].time
+        rig.wait_for(lambda: seconds(flows[-1].header.stamp) > end - 2, "a later stamp")
+        assert flow_of(flows[-1]) == pytest.approx(FLOW, abs=0.05)
+        assert rig.status()["samples"] == "260"

@@ -9,6 +9,7 @@ from support.flights import settings
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.logs.bag.cdr import serialised
+from flow_estimator.samples.measurements import Sample, VehicleType, Velocity, is_lost
 from flow_estimator.sensors import ROLES, Decoder, wire
 
 SAMPLE = bags.ORBIT[50]
@@ -48,7 +49,10 @@ def test_any_bytes_give_finite_measurements_or_none(messages, topic, frame):
     decoder = Decoder(settings(**topics, velocity__frame=frame), Notices())
     for msgtype, raw, received, role in messages:
         for measurement in getattr(decoder, role)(msgtype, raw, received):
-            assert math.isfinite(sum(measurement[:3]))
+            assert math.isfinite(measurement.time)
+            if isinstance(measurement, Sample | Velocity) and is_lost(measurement):
+                continue
+            assert isinstance(measurement, VehicleType) or math.isfinite(sum(measurement[:3]))
     assert "\0" not in decoder.frame_id
 
 

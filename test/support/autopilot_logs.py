@@ -192,14 +192,16 @@ def tlog(states, filter_valid=True, without=(), boot=BOOT, system=1, airframe=No
         mav_type = 1 if airframe == "vtol" else MAV_TYPES.get(airframe, 0)
         maker, mode = 12 if airframe == "tailsitter" else 3, 19 if s.hovers else 10
         vtol_state = (3 if s.hovers else 4) if airframe == "tailsitter" else 0
+        flags = 63 if filter_valid and not s.dead_reckoning else 165
+        fix_type = 1 if s.dead_reckoning else 3
         messages = [
             (autopilot, autopilot.attitude_encode(ms, roll, pitch, yaw, 0, 0, 0)),
             (autopilot, autopilot.heartbeat_encode(mav_type, maker, 0, mode, 4)),
             (autopilot, autopilot.extended_sys_state_encode(vtol_state, 2)),
             (gimbal, gimbal.attitude_encode(ms + 1, 0, 0, 1, 0, 0, 0)),
-            (autopilot, autopilot.ekf_status_report_encode(63 if filter_valid else 165, *[0] * 5)),
+            (autopilot, autopilot.ekf_status_report_encode(flags, *[0] * 5)),
             (autopilot, autopilot.global_position_int_encode(ms, *map(round, fused))),
-            (autopilot, autopilot.gps_raw_int_encode(ms * 1000, 3, *map(round, fix))),
+            (autopilot, autopilot.gps_raw_int_encode(ms * 1000, fix_type, *map(round, fix))),
             (autopilot, autopilot.vfr_hud_encode(AIRSPEED, 0, 0, 0, 0, 0)),
             (autopilot, autopilot.wind_encode(source, abs(OWN_WIND), 0)),
         ]

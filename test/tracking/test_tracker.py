@@ -106,8 +106,7 @@ def test_while_the_velocity_is_lost_the_flow_ages_and_the_status_says_so():
     samples = fly(straight(30), turn(370), straight(1200))
     live = Live().feed(s for s in samples if s.time < 200)
     fresh = live.flow()
-    for sample in (s for s in samples if s.time >= 200):
-        live._segmenter.add(with_velocity(sample, complex(math.nan, math.nan)))
+    live.feed(with_velocity(s, complex(math.nan, math.nan)) for s in samples if s.time >= 200)
     assert live.flow().time == samples[-1].time
     assert sigma(live.flow()) > 3 * sigma(fresh)
     assert live.status().state == "velocity_lost"

@@ -129,7 +129,7 @@ def _most_used(messages: Messages) -> Messages:
 
 
 def _filtered(state: Messages, status: Messages) -> Series:
-    return state.series(
+    return state.velocities(
         *map(state.get, ("VN", "VE", "VD", "PN", "PE")),
         -state.get("PD"),
         valid=is_solved(status, "SS", state.time),
@@ -137,7 +137,7 @@ def _filtered(state: Messages, status: Messages) -> Series:
 
 
 def _gnss(gps: Messages) -> Series:
-    return gps.series(
+    return gps.velocities(
         *along(gps.get("Spd"), np.radians(gps.get("GCrs"))),
         *map(gps.get, ("VZ", "Lat", "Lng", "Alt")),
         valid=gps.get("Status", default=3) >= 3,

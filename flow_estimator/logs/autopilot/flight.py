@@ -107,6 +107,8 @@ def _measurements(flight: Flight, request: Request) -> Iterator[Measurement]:
     projection = Projection(settings, request.notices)
     velocities = _velocities(velocity, start, projection, has_heading=attitude is not None)
     streams = [_with_progress(velocities, len(velocity), request)]
+    if velocity.lost:
+        streams.append(_outages(velocity.lost, start, from_gnss, attitude is not None))
     if attitude:
         streams.insert(0, _attitudes(attitude, flight, request))
     if sensor:
@@ -141,6 +143,18 @@ def _velocities(
             yield Velocity(start + time, east, north, -down, False, x, y, up)
         else:
             yield Sample(start + time, east, north, math.nan, x, y, -down, up)
+
+
+def _outages(
+    series: Series, start: float, from_gnss: bool, has_heading: bool
+) -> Iterator[Measurement]:
+    """A filter keeps its height, from the pressure. A receiver with no fix has none."""
+    for time, down, height in series.rows():
+        climb, up = (math.nan, math.nan) if from_gnss else (-down, height)
+        if has_heading:
+            yield Velocity(start + time, math.nan, math.nan, climb, pos_up=up)
+        else:
+            yield Sample(start + time, math.nan, math.nan, vel_up=climb, pos_up=up)
 
 
 def _attitudes(series: Series, flight: Flight, request: Request) -> Iterator[Measurement]:

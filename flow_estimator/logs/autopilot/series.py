@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ class Series:
     time: Floats
     columns: tuple[Floats, ...]
     in_degrees: bool = False  # whether a position in it is a latitude and a longitude
+    lost: Series | None = None  # of a velocity: the speed down and the height where it is not valid
 
     def __len__(self) -> int:
         return len(self.time)
@@ -84,6 +85,12 @@ class Messages:
         kept &= (self.time >= 0) & (self.time < _LATEST)
         index = np.flatnonzero(kept)[_rising(self.time[kept])]
         return Series(self.name, self.time[index], tuple(c[index] for c in columns), in_degrees)
+
+    def velocities(self, *columns: Floats, valid: Any = True, in_degrees: bool = False) -> Series:
+        """From the velocity north, east and down, the position north and east, and the height."""
+        good = self.series(*columns, valid=valid, in_degrees=in_degrees)
+        is_lost = ~np.isin(self.time, good.time)
+        return replace(good, lost=self.series(columns[2], columns[5], valid=is_lost, needed=0))
 
 
 def where_valid(valid: Floats, values: Floats) -> Floats:

@@ -75,20 +75,20 @@ def _load(request: Request) -> Flight:
 
     return Flight(
         filtered=[
-            fused.series(
+            fused.velocities(
                 *(fused.get(axis) / 100 for axis in ("vx", "vy", "vz")),
                 *place(fused),
                 valid=is_solved(status, "flags", fused.time),
                 in_degrees=True,
             ),
-            local.series(
+            local.velocities(
                 *map(local.get, ("vx", "vy", "vz", "x", "y")),
                 -local.get("z"),
                 valid=is_solved(status, "flags", local.time),
             ),
         ],
         gnss=[
-            gps.series(
+            gps.velocities(
                 *along(hundredths(gps, "vel"), np.radians(hundredths(gps, "cog"))),
                 np.full(len(gps), np.nan),
                 *place(gps),
@@ -184,8 +184,7 @@ def _vehicle(request: Request) -> dict[str, Messages]:
     if others := sorted({key[0] for key in senders if senders[key].fixes()} - {chosen[0]}):
         request.notices.warn(
             "several_vehicles",
-            f"system {chosen[0]} is replayed, as it sent the most, and not {others}; "
-            "mavlogdump.py --source-system writes a log of another",
+            f"system {chosen[0]} is replayed, as it sent the most, and not {others}",
         )
     return {name: senders[chosen].messages(name) for name in _FIELDS}
 

@@ -79,7 +79,7 @@ def _filtered(local: Messages) -> Series:
     def field(name: str, flag: str) -> np.ndarray:
         return where_valid(local.get(flag, default=1), local.get(name))
 
-    return local.series(
+    return local.velocities(
         *(field(name, "v_xy_valid") for name in ("vx", "vy")),
         field("vz", "v_z_valid"),
         *(field(name, "xy_valid") for name in ("x", "y")),
@@ -93,7 +93,7 @@ def _gnss(gps: Messages) -> Series:
     def field(name: str, old_name: str, old_unit: float) -> np.ndarray:
         return np.fmax(gps.get(name), gps.get(old_name) * old_unit)  # one of them is NaN
 
-    return gps.series(
+    return gps.velocities(
         *map(gps.get, ("vel_n_m_s", "vel_e_m_s", "vel_d_m_s")),
         field("latitude_deg", "lat", 1e-7),
         field("longitude_deg", "lon", 1e-7),

@@ -51,8 +51,12 @@ class WaterSpeed(NamedTuple):
     speed: float  # m/s
 
 
+class NoFix(NamedTuple):
+    """A receiver has none, at the last TimeOfDay."""
+
+
 class Variation(NamedTuple):
     degrees: float  # east is positive
 
 
-Reading = TimeOfDay | GroundVelocity | GeoPosition | Heading | WaterSpeed | Variation
+Reading = TimeOfDay | GroundVelocity | GeoPosition | Heading | WaterSpeed | NoFix | Variation

@@ -15,6 +15,7 @@ from flow_estimator.logs.nmea.readings import (
     GeoPosition,
     GroundVelocity,
     Heading,
+    NoFix,
     Reading,
     Source,
     TimeOfDay,
@@ -109,12 +110,16 @@ class SentenceParser:
             self.unmeasured[_UNMEASURED[mode]] += 1
         return mode not in _NO_FIX
 
+    def _no_fix(self) -> NoFix:
+        self.without_fix += 1
+        return NoFix()
+
     def _place(
         self, source: Source, stamp: str, place: list[str], mode: str, height: float = math.nan
     ) -> Iterator[Reading]:
         yield from _tick(source, stamp)
         if not self._is_valid(mode):
-            self.without_fix += 1
+            yield self._no_fix()
         elif stamp or self._logger_clock:
             yield from _position(source, place, height)
 
@@ -130,7 +135,7 @@ class SentenceParser:
         if not (
             (rmc.status == "A" or mode in _UNMEASURED) and rmc.data[0] and self._is_valid(mode)
         ):
-            self.without_fix += 1
+            yield self._no_fix()
             return
         yield from _position(source, rmc.data[2:6])
         velocity = _velocity(_number(rmc.spd_over_grnd) * _KNOT, _angle(rmc.true_course))
@@ -144,7 +149,7 @@ class SentenceParser:
             speed = _number(vtg.spd_over_grnd_kmph) / 3.6
         velocity = _velocity(speed, _angle(vtg.true_track))
         if not self._is_valid(vtg.faa_mode) or velocity is None:
-            self.without_fix += 1
+            yield self._no_fix()
         else:
             yield GroundVelocity(Source(1, name), velocity)
 

@@ -10,6 +10,7 @@ from flow_estimator.logs.nmea.readings import (
     GeoPosition,
     GroundVelocity,
     Heading,
+    NoFix,
     Reading,
     Source,
     TimeOfDay,
@@ -23,8 +24,10 @@ from flow_estimator.samples.measurements import (
     Measurement,
     RelativeSpeed,
     Sample,
+    VehicleType,
     Velocity,
 )
+from flow_estimator.samples.outages import OVERDUE_PERIODS
 from flow_estimator.sensors.differencing import Differencer
 from flow_estimator.sensors.frames import HeadingSensor
 from flow_estimator.sensors.projection import Projection
@@ -65,6 +68,9 @@ class _Preferred:
     def is_live(self, time: float) -> bool:
         return abs(time - self._heard) <= self._patience
 
+    def is_overdue(self, time: float, least: float) -> bool:
+        return time - self._heard > max(OVERDUE_PERIODS * self._period, least)
+
     def _renamed(self, source: Source, time: float) -> bool:
         """A receiver changes its talker ID with the constellations in use, but not its timing."""
         talkers = source.name[:2], self._source.name[:2]
@@ -73,6 +79,11 @@ class _Preferred:
             and all(talker in _CONSTELLATIONS for talker in talkers)
             and time - self._heard > max(0.75 * self._period, 0.0)
         )
+
+
+def _is_from_a_speed_log(reading: Reading) -> bool:
+    is_bottom_track = isinstance(reading, GroundVelocity) and reading.in_body
+    return is_bottom_track or isinstance(reading, WaterSpeed)
 
 
 class Stamper:
@@ -85,6 +96,7 @@ class Stamper:
         self, head: Sequence[Reading], settings: Settings, notices: Notices, sensor: str
     ) -> None:
         self.fixes = 0
+        self._is_marine = False
         self._speed_sensor = sensor
         self._settings = settings.heading
         self._sensor = HeadingSensor(settings.heading)
@@ -120,6 +132,9 @@ class Stamper:
                 self._leading.add(reading.source.kind)
 
     def add(self, reading: Reading) -> Iterator[Measurement]:
+        if not self._is_marine and self._time is not None and _is_from_a_speed_log(reading):
+            self._is_marine = True
+            yield VehicleType(self._time, "marine")
         if isinstance(reading, TimeOfDay):
             time = self._fix_time = self._time_of(reading)
             if self._clocks.accepts(reading.source, time) and time != self._time:
@@ -128,6 +143,8 @@ class Stamper:
             yield from self._fix(reading, self._fix_time)
         elif isinstance(reading, GeoPosition):
             yield from self._position(reading, self._fix_time)
+        elif isinstance(reading, NoFix):
+            yield from self._no_fix(self._fix_time)
         elif isinstance(reading, Variation):
             self._variation = reading.degrees
         elif isinstance(reading, WaterSpeed) and not self._is_asked_for(reading):
@@ -194,6 +211,14 @@ class Stamper:
                 Velocity(*moved[:3], moved.vel_up, False, *moved[4:6], moved.pos_up)
             )
 
+    def _no_fix(self, time: float) -> Iterator[Measurement]:
+        """Keeps the time going. While a heading goes on, the pairing finds the outage from that."""
+        is_bridged = self._receivers.is_live(time) and not self._differencer.is_cut_off(time)
+        if is_bridged or self._compasses.is_live(time):
+            return
+        if self._velocities.is_overdue(time, _FRESH):
+            yield Sample(time, math.nan, math.nan)
+
     def _up(self, time: float) -> float:
         when, up = self._height
         return up if abs(time - when) <= _FRESH else math.nan
@@ -235,7 +260,7 @@ class Stamper:
             self._notices.warn(
                 "variation_replaced",
                 f"heading.declination_deg ({declination:g}) is used in place of the log's own "
-                f"variation ({self._variation:g}); set it to 0 to use the log's",
+                f"variation ({self._variation:g})",
             )
         yaw, _, _ = self._sensor.from_angle(math.radians(degrees))
         tilt = -math.radians(heading.pitch_deg), math.radians(heading.roll_deg)

@@ -15,8 +15,8 @@ from flow_estimator import logs
 from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
 from flow_estimator.logs import packing
-from flow_estimator.samples.measurements import VehicleType
-from flow_estimator.samples.pairing import paired
+from flow_estimator.samples.measurements import Sample, VehicleType, Velocity, is_lost
+from flow_estimator.samples.pairing import Pairer, paired
 
 STATES = list(flight())
 # The filter's velocity, the receiver's, the attitude, the airspeed and the wind.
@@ -109,7 +109,7 @@ def test_the_airspeed_is_read_when_asked_for_in_either_way(tmp_path, kind):
     [("copter", "multirotor"), ("plane", "fixed_wing"), ("boat", "marine"), ("car", None)],
 )
 def test_the_vehicles_type_comes_before_all_else(tmp_path, kind, airframe, expected):
-    found, _ = read_log(tmp_path, content(kind, airframe=airframe))
+    found, _ = read_log(tmp_path, content(kind, airframe=airframe), with_type=True)
     types = [(n, m.type) for n, m in enumerate(found) if isinstance(m, VehicleType)]
     assert types == ([(0, expected)] if expected else [])
     assert_is_the_flight(list(paired(found, Notices(), 10.0)))
@@ -119,7 +119,8 @@ def test_the_vehicles_type_comes_before_all_else(tmp_path, kind, airframe, expec
 @pytest.mark.parametrize("airframe", ["vtol", "tailsitter"])
 def test_a_vtol_is_a_multirotor_except_on_the_wing(tmp_path, kind, airframe):
     states = [state._replace(hovers=not 30 <= state.time < 50) for state in STATES]
-    found, warnings = read_log(tmp_path, getattr(written, kind)(states, airframe=airframe))
+    data = getattr(written, kind)(states, airframe=airframe)
+    found, warnings = read_log(tmp_path, data, with_type=True)
     types = [m for m in found if isinstance(m, VehicleType)]
     assert [m.type for m in types] == ["multirotor", "fixed_wing", "multirotor"]
     assert [m.time - BOOT for m in types] == pytest.approx([20, 30, 50], abs=0.3)
@@ -143,6 +144,20 @@ def test_dead_reckoning_is_left_out_with_the_reason_until_the_fix_is_back(tmp_pa
     expected = [state.time for state in states if not state.dead_reckoning]
     assert [sample.time - BOOT for sample in samples] == pytest.approx(expected, abs=1e-3)
     assert "dead reckoning for 20 s" in warnings["dead_reckoning"]
+
+
+@each_format
+def test_without_a_valid_velocity_the_heading_the_height_and_the_airspeed_go_on(tmp_path, kind):
+    states = [state._replace(dead_reckoning=30 <= state.time < 50) for state in STATES]
+    data, sensor = getattr(written, kind)(states), {"relative_speed": NAMES[kind][3]}
+    pairer = Pairer(Notices())
+    samples = [s for each in read_log(tmp_path, data, sensor)[0] for s in pairer.add(each)]
+    for sample, state in zip([*samples, *pairer.flush()], states, strict=True):
+        assert is_lost(sample) == math.isnan(sample.pos_east) == state.dead_reckoning
+        known = sample.time - BOOT, math.sin(sample.yaw), sample.pos_up, sample.vel_up
+        expected = state.time, math.cos(state.yaw), state.height, CLIMB
+        assert known == pytest.approx(expected, abs=2e-3)
+        assert sample.relative_speed == AIRSPEED or not state.dead_reckoning
 
 
 @each_format
@@ -181,6 +196,8 @@ def test_any_damage_gives_measurements_or_one_line_and_prints_nothing(tmp_path, 
             data[draw.randrange(len(data))] = draw.randrange(256)
         with contextlib.suppress(LogError):
             found, _ = read_log(tmp_path, bytes(data))
+            assert np.isfinite([m.time for m in found]).all()
+            found = [m for m in found if not (isinstance(m, Sample | Velocity) and is_lost(m))]
             assert np.isfinite([m[:2] for m in found if not isinstance(m, VehicleType)]).all()
     assert capfd.readouterr() == ("", "")
 

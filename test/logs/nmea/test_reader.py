@@ -4,8 +4,10 @@ from datetime import datetime, timezone
 import pytest
 from support.text_logs import KNOT, read_log, sentence
 
+from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
-from flow_estimator.samples.measurements import Attitude, RelativeSpeed, Sample, Velocity
+from flow_estimator.samples.measurements import Attitude, RelativeSpeed, Sample, Velocity, is_lost
+from flow_estimator.samples.pairing import Pairer
 
 NOON = datetime(2024, 3, 15, 12, tzinfo=timezone.utc).timestamp()
 VTG = "GPVTG,90.0,T,,M,2.0,N,3.7,K,A"
@@ -261,3 +263,26 @@ def test_bottom_track_is_a_velocity_in_the_body_frame(tmp_path):
 )
 def test_a_fix_that_was_not_measured_is_reported(tmp_path, bodies, how):
     assert how in read_log(tmp_path, log(*bodies))[1]["unmeasured_fix"]
+
+
+@pytest.mark.parametrize("others", [[], ["HEHDT,100.0,T", "VWVHW,,T,,M,2.0,N,,K"]])
+@pytest.mark.parametrize("receiver", ["RMC", "GGA"])
+def test_time_goes_on_through_void_fixes(tmp_path, receiver, others):
+    bodies = []
+    for second in range(60):
+        is_void, time = 20 <= second < 40, f"1200{second:02}"
+        fix = {
+            "RMC": rmc(time, status="V" if is_void else "A"),
+            "GGA": gga(time).replace(",1,08", ",0,00") if is_void else gga(time),
+        }
+        bodies += [fix[receiver].replace("4736.000", f"4736.{second:03}"), *others]
+    sensor = {"relative_speed": "VHW"} if others else None
+    pairer = Pairer(Notices())
+    found, _ = read_log(tmp_path, log(*bodies), sensor, with_type=True)
+    samples = [sample for each in found for sample in pairer.add(each)]
+    times, lost = [s.time % 60 for s in samples], [s for s in samples if is_lost(s)]
+    assert times == sorted(set(times))
+    assert set(range(23, 37)) <= {s.time % 60 for s in lost} <= set(range(19, 41))
+    assert pairer.vehicle_type == ("marine" if others else "auto")
+    for sample in lost if others else ():
+        assert (math.degrees(sample.yaw), sample.relative_speed) == pytest.approx((-10, 2 * KNOT))
