@@ -10,12 +10,12 @@ import codecs
 import io
 import os
 import shutil
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from flow_estimator.base.partial import partial_beside
 from flow_estimator.errors import LogError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -107,10 +107,10 @@ class Output:
             yield self.path
             return
         target = Path(os.path.realpath(self.path))
-        with _writing(self.path):
-            scratch = tempfile.TemporaryDirectory(prefix=".partial-", dir=target.parent)
-        with scratch:
-            new, old = Path(scratch.name, target.name), Path(scratch.name, f"{target.name}.old")
+        with ExitStack() as cleanup:
+            with _writing(self.path):
+                scratch = cleanup.enter_context(partial_beside(target, folder=True))
+            new, old = scratch / target.name, scratch / f"{target.name}.old"
             yield new
             self.check()
             with _writing(self.path):
@@ -202,14 +202,11 @@ def _is_stream(path: str | Path) -> bool:
 
 
 def _replace(target: Path, data: bytes) -> None:
-    partial = target.with_name(f".{target.name[:50]}.{os.urandom(4).hex()}.partial")
-    try:
-        with partial.open("xb") as stream:
+    with partial_beside(target) as partial:
+        with partial.open("wb") as stream:
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, partial)
         partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)

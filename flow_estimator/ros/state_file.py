@@ -10,6 +10,7 @@ from pathlib import Path
 
 from flow_estimator.base.files import open_text, write_whole
 from flow_estimator.base.notices import Notices
+from flow_estimator.base.partial import clear_leftovers
 from flow_estimator.errors import LogError
 from flow_estimator.ros import saved_state
 from flow_estimator.ros.saved_state import SavedState, UnusableState
@@ -34,6 +35,7 @@ class StateFile:
 
     def load(self, settings: Settings) -> SavedState | None:
         """A file that cannot be used is renamed, so that no save destroys it."""
+        clear_leftovers(self._path)
         state = None
         try:
             if self._path.exists():

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import shutil
-import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +11,7 @@ from rosbags import interfaces
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import Writer
 
+from flow_estimator.base.partial import partial_beside
 from flow_estimator.errors import LogError
 from flow_estimator.logs.bag.cdr import TYPES, serialised
 from flow_estimator.outputs.topics import NODE, OUTPUT_TOPICS
@@ -37,9 +36,8 @@ class BagWriter:
                 raise LogError(f"{folder}: exists already, and a bag is never written over it")
             self._target = folder.resolve()
             with contextlib.ExitStack() as cleanup:
-                scratch = tempfile.mkdtemp(prefix=".partial-", dir=self._target.parent)
-                cleanup.callback(shutil.rmtree, scratch, ignore_errors=True)
-                self._writer = Writer(Path(scratch, self._target.name), version=8)
+                scratch = cleanup.enter_context(partial_beside(self._target, folder=True))
+                self._writer = Writer(scratch / self._target.name, version=8)
                 self._writer.open()
                 self._cleanup = cleanup.pop_all()
         return self
