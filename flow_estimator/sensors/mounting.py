@@ -44,6 +44,7 @@ class Mounting:
     ) -> None:
         self.angles = given
         self.is_from_tf = False
+        self.is_assumed = False  # the sensor has its own frame, and nothing says how it is turned
         self.origin = "the parameters" if any(given) else "the default"
         self._role, self._given, self._is_z_down = role, given, is_z_down
         self._base, self._transforms, self._notices = base_frame.lstrip("/"), transforms, notices
@@ -88,6 +89,7 @@ class Mounting:
                 )
             return
         self.angles, self.is_from_tf = angles or self._given, angles is not None
+        self.is_assumed = is_named and not angles
         self.origin = f"/tf_static ({self._base} to {frame})" if angles else "the default"
         if is_named and not angles:
             root, in_root = self._transforms.from_root(frame)

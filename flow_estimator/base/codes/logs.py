@@ -48,6 +48,10 @@ LOGS = Section(
         "damaged_bag": Code(
             "The bag is cut off or corrupt, or lacks some of its files. The rest was read"
         ),
+        "first_split_missing": Code(
+            "The bag is a later split of a recording, whose `/tf_static` is only in the first",
+            "Put the first split beside it, or set the sensors' mounting parameters",
+        ),
         "damaged_log": Code("The log is cut off or corrupt. The rest was read"),
         "bad_rows": Code(
             "Some cells or rows could not be read, or hold a mark for no value. The message gives "

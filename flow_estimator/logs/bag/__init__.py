@@ -9,9 +9,10 @@ from pathlib import Path
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.logs import simulated
-from flow_estimator.logs.bag.choice import choose, static_transforms
+from flow_estimator.logs.bag.choice import choose
 from flow_estimator.logs.bag.files import recognises
 from flow_estimator.logs.bag.recording import Recording, opened
+from flow_estimator.logs.bag.static_tf import RecordedTf
 from flow_estimator.logs.bag.storage import Progress
 from flow_estimator.samples.measurements import Measurement
 from flow_estimator.sensors import Decoder
@@ -39,7 +40,8 @@ def decoded(
         if "heading" in inputs:
             heading = dataclasses.replace(settings.heading, topic=inputs["heading"].name)
             settings = dataclasses.replace(settings, heading=heading)
-        decoder = Decoder(settings, notices, static_transforms(bag, inputs["velocity"], settings))
+        tf = RecordedTf(bag, inputs["velocity"], settings)
+        decoder = Decoder(settings, notices, tf.transforms)
         topics = list(dict.fromkeys(inputs.values()))  # one topic may have several roles
         decoders = [
             [(getattr(decoder, role), one.msgtype) for role, one in inputs.items() if one == topic]
@@ -48,12 +50,7 @@ def decoded(
         for received, index, raw in bag.messages(topics, progress):
             for decode, msgtype in decoders[index]:
                 yield from decode(msgtype, raw, received)
-        if turned := [
-            f"The {role} sensor's mounting is {mounting}."
-            for role, mounting in decoder.mountings.items()
-            if mounting.is_from_tf and mounting.is_turned
-        ]:
-            notices.warn("mounting_from_tf", " ".join(turned))
+        tf.report(decoder.mountings, notices)
         if decoder.frame_id == simulated.FRAME:
             simulated.warn(notices)
         if bag.damage:

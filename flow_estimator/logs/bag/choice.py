@@ -10,7 +10,7 @@ from flow_estimator.base.notices import Notices
 from flow_estimator.errors import LogError
 from flow_estimator.logs.bag.recording import Recording
 from flow_estimator.logs.bag.storage import Topic
-from flow_estimator.sensors import transforms, wire
+from flow_estimator.sensors import wire
 from flow_estimator.settings import Settings
 
 _MAX_NAMED = 40
@@ -36,27 +36,6 @@ def choose(bag: Recording, settings: Settings, notices: Notices) -> dict[str, To
         sensors = usable(bag, wire.SPEED_TYPES)
         topics["relative_speed"] = _named(bag, "relative_speed", name, sensors)
     return topics
-
-
-def static_transforms(
-    bag: Recording, velocity: Topic, settings: Settings
-) -> transforms.StaticTransforms:
-    """All of /tf_static, and of any tf_static in a namespace above the velocity's topic.
-
-    It is read before the sensors' messages, since a recorder may have received it after them.
-    """
-    topics = [
-        topic
-        for topic in bag.topics
-        if topic.msgtype == transforms.MSGTYPE
-        and topic.name.endswith(transforms.TOPIC)
-        and velocity.name.startswith(topic.name.removesuffix(transforms.TOPIC) + "/")
-    ]
-    found = transforms.StaticTransforms()
-    if topics and settings.base_frame:
-        for _, _, raw in bag.messages(topics):
-            found.add(raw)
-    return found
 
 
 def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notices) -> Topic | None:
@@ -105,9 +84,18 @@ def _contents(bag: Recording) -> str:
 
 
 def _velocities(bag: Recording) -> list[Topic]:
-    if topics := usable(bag, wire.VELOCITY_TYPES):
-        return topics
-    raise LogError(f"has no messages with a velocity or a position; {_contents(bag)}")
+    topics = usable(bag, wire.VELOCITY_TYPES)
+    if not topics:
+        raise LogError(f"has no messages with a velocity or a position; {_contents(bag)}")
+    for topic in topics:
+        # Nothing lists a ROS 1 recording's files, so a folder may hold unrelated ones.
+        if topic.encoding == "ros1" and (pair := bag.overlapping_files(topic)):
+            one, other = (_shown(path.name) for path in pair)
+            raise LogError(
+                f"is not one recording, since {one} and {other} hold {_shown(topic.name)} over "
+                "the same time; name one file, or give each recording a folder of its own"
+            )
+    return topics
 
 
 def _without_outputs(topics: list[Topic]) -> list[Topic]:

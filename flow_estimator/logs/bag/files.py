@@ -16,14 +16,17 @@ from flow_estimator.logs.bag.storage import ZSTD_MAGIC, Storage
 
 METADATA = "metadata.yaml"
 _MAX_METADATA_BYTES = 2**24
-_SUFFIXES = (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
+_ROS2_SUFFIXES = (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
+_ROS1_SUFFIXES = (".bag", ".bag.active")
+# Recorders number their splits from 0. ROS 1's may also put each split's date before the number.
+_SPLIT = re.compile(r"(.*?)(?:\d{4}(?:-\d\d){5})?_(0|[1-9]\d{0,3})(\.[a-z]\w+)(?:\.zstd|\.active)?")
 _MAGICS = (mcap.MAGIC, sqlite.MAGIC, b"#ROSBAG V", ZSTD_MAGIC)
 
 
 def recognises(path: Path) -> bool:
     """True for a bag's folder, its metadata.yaml, or one of its files."""
     if path.is_dir():
-        return (path / METADATA).is_file() or bool(_present(path))
+        return (path / METADATA).is_file() or bool(_present(path, _ROS2_SUFFIXES + _ROS1_SUFFIXES))
     return path.name == METADATA or _start(path).startswith(_MAGICS)
 
 
@@ -32,7 +35,9 @@ def find(path: Path) -> tuple[list[Path], list[str]]:
     folder = path.parent if path.name == METADATA else path
     if not folder.is_dir():
         return [path], []
-    present = _present(folder)
+    present = _present(folder, _ROS2_SUFFIXES)
+    if not present and (ros1_bags := _present(folder, _ROS1_SUFFIXES)):
+        return list(ros1_bags.values()), []
     listed = _listed(folder / METADATA)
     if listed is None:
         files, faults = list(present.values()), [f"{METADATA} is missing or incomplete"]
@@ -40,15 +45,34 @@ def find(path: Path) -> tuple[list[Path], list[str]]:
         files = [present[name] for name in listed if name in present]
         faults = [f"{name} is missing" for name in listed if name not in present]
         # Files that were renamed, or that were recorded after the list was last written.
-        series = {_series(name) for name in listed}
+        series = {_split(name)[0] for name in listed}
         files += [
             file
             for name, file in present.items()
-            if name not in listed and (faults or _series(name) in series)
+            if name not in listed and (faults or _split(name)[0] in series)
         ]
     if not files:
         raise LogError("has no .db3 or .mcap file")
     return files, faults
+
+
+def earlier_splits(file: Path) -> list[Path] | None:
+    """The files before this one in its recording, in order. None if the first is not there."""
+    series, number = _split(file.name)
+    if number == 0:
+        return []
+    try:
+        beside = _present(file.parent, _ROS2_SUFFIXES + _ROS1_SUFFIXES).values()
+    except OSError:
+        return None
+    earlier: list[Path] = []
+    for other in reversed([one for one in beside if _natural(one) < _natural(file)]):
+        other_series, other_number = _split(other.name)
+        if other_series == series and other_number < number:
+            earlier.insert(0, other)
+            if other_number == 0:
+                return earlier
+    return None
 
 
 def open_storage(path: Path, scratch: Callable[[], Path]) -> Storage | None:
@@ -84,14 +108,14 @@ def _start(path: Path) -> bytes:
         return file.read(16)
 
 
-def _present(folder: Path) -> dict[str, Path]:
+def _present(folder: Path, suffixes: tuple[str, ...]) -> dict[str, Path]:
     """Storage files by their uncompressed names, with 2 before 10.
 
     Where compression was interrupted both forms exist, and the plain one is whole.
     """
     present: dict[str, Path] = {}
     for file in sorted(folder.iterdir(), key=_natural):
-        if file.name.endswith(_SUFFIXES) and not file.name.startswith("._") and file.is_file():
+        if file.name.endswith(suffixes) and not file.name.startswith("._") and file.is_file():
             present.setdefault(file.name.removesuffix(".zstd"), file)
     return present
 
@@ -100,8 +124,10 @@ def _natural(file: Path) -> str:
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), file.name)
 
 
-def _series(name: str) -> str:
-    return re.sub(r"_\d+\.\w+$", "", name)
+def _split(name: str) -> tuple[str, int]:
+    """What the names of a recording's files share, and this file's number."""
+    found = _SPLIT.fullmatch(name)
+    return (found[1] + found[3], int(found[2])) if found else (name, 0)
 
 
 def _listed(metadata: Path) -> list[str] | None:

@@ -7,7 +7,7 @@ import math
 import tempfile
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from operator import itemgetter
 from pathlib import Path
 
@@ -30,7 +30,10 @@ def _ignore(fraction: float) -> None:
 class Recording:
     """Made by `opened`. Type names are in ROS 2's form, and topic names start with a slash."""
 
-    def __init__(self, storages: list[Storage], faults: list[str]) -> None:
+    def __init__(
+        self, storages: list[Storage], faults: list[str], first_file: Path | None = None
+    ) -> None:
+        self.first_file = first_file
         self._storages = storages
         self._faults = faults
         self.last_read = "0 messages"  # how much the last pass of `messages` gave, in words
@@ -46,6 +49,22 @@ class Recording:
 
     def has_messages(self, topic: Topic) -> bool:
         return any(True for _, block, _ in self._blocks([topic]) for _ in block.read())
+
+    def overlapping_files(self, topic: Topic) -> tuple[Path, Path] | None:
+        """Two files that hold this topic over the same time, as splits of one recording do not."""
+        if len(self._storages) < 2:
+            return None
+        blocks: dict[Path, list[MessageBlock]] = {}
+        for storage, block, _ in self._blocks([topic]):
+            blocks.setdefault(storage.path, []).append(block)
+        spans = sorted(
+            (own[0].start, max((time for time, _, _ in own[-1].read()), default=0), path)
+            for path, own in blocks.items()
+        )
+        for (start, end, path), (next_start, _, next_path) in pairwise(spans):
+            if next_start < (start + end) / 2:  # splits may overlap a little at their ends
+                return path, next_path
+        return None
 
     def messages(self, topics: Sequence[Topic], progress: Progress = _ignore) -> Iterator[Received]:
         """The topics' messages in order of receive time, however they are stored.
@@ -104,7 +123,7 @@ def opened(path: Path) -> Iterator[Recording]:
                     faults.append(f"{file.name} is empty or damaged")
             if not storages:
                 raise LogError("has no whole mcap, sqlite3 or ROS 1 (version 2.0) data")
-            yield Recording(storages, faults)
+            yield Recording(storages, faults, paths[0])
     except OSError as error:
         raise LogError(f"{path}: cannot be read: {error.strerror or error}") from error
     except LogError as error:
