@@ -51,14 +51,17 @@ def vehicle(context):
         on_exit=stop_if_refused,
     )
     return [
-        *(LogInfo(msg=text) for text in remarks(given, left, full_name)),
+        *(LogInfo(msg=text) for text in remarks(context, given, left, full_name)),
         SetLaunchConfiguration("flow_estimator_inputs", " ".join(inputs)),
         node,
         *([rviz(given, values)] if launch_arguments.flag(given, "rviz") else []),
     ]
 
 
-def remarks(given, left, full_name):
+def remarks(context, given, left, full_name):
+    mistyped = launch_arguments.mistyped(context.launch_configurations, context.argv)
+    for name, nearest in mistyped.items():
+        yield f"warning: {full_name} ignores the unknown argument {name}; the nearest is {nearest}"
     if left:
         yield f"{full_name} does not take {', '.join(left)} from the include before it"
     if file := given["params_file"]:

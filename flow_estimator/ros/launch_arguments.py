@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, MutableMapping, Sequence
+import difflib
+from collections.abc import Iterable, Mapping, MutableMapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,8 @@ ARGUMENTS = {
     "rviz_config": ("", "RViz's layout. The shipped one shows the flow and its ellipse."),
 }
 _FOR_ALL_VEHICLES = ("use_sim_time", "log_level", "respawn")
+# Those of replay.launch.py and planner.launch.py, and one that launch_ros sets.
+_NOT_FOR_THE_NODE = ("bag", "rate", "time_scale", "domain_id", "ros_namespace")
 _LOG_LEVELS = ("debug", "info", "warn", "error", "fatal")
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "off", "0"), False)
@@ -60,6 +63,27 @@ def take(
         elif value != arguments.get(name, ""):
             left.append(name)
     return arguments, left
+
+
+def mistyped(names: Iterable[str], command_line: Sequence[str]) -> dict[str, str]:
+    """The unknown arguments that seem meant for the node, each with the nearest real one.
+
+    An including launch file's own arguments are among `names` too, so an unknown name is no
+    mistake in itself. It has to resemble one of ours, closely unless it was typed.
+    """
+    typed = {word.partition(":=")[0] for word in command_line}
+    known = {name: name for name in (*ARGUMENTS, *DECLARATIONS)}
+    groups = {name.partition(".")[0] for name in DECLARATIONS if "." in name}
+    without_group = {name.partition(".")[2] or name: name for name in DECLARATIONS}
+    nearest = {}
+    for name in sorted(set(names) - {*known, *_NOT_FOR_THE_NODE}):
+        spellings, least_likeness = (without_group | known, 0.7) if name in typed else (known, 0.85)
+        group, dot, _ = name.partition(".")
+        if group in groups and (dot or name in typed):
+            spellings, least_likeness = known, 0.0
+        if found := difflib.get_close_matches(name[:80].lower(), spellings, 1, least_likeness):
+            nearest[name] = spellings[found[0]]
+    return nearest
 
 
 def parameters(arguments: Mapping[str, str], node: str) -> dict[str, Any]:

@@ -94,6 +94,15 @@ def test_a_missing_parameter_file_stops_the_launch(launch):
         assert "absent.yaml" in process.output
 
 
+def test_a_mistyped_argument_is_named_with_the_nearest(launch):
+    with Probe() as probe:
+        arguments = {"namespace": probe.namespace, "bag": "trial", "heading.declination": -14}
+        with launch("replay.launch.py", **arguments) as process:
+            probe.wait_for(lambda: "ran: ros2" in process.output)
+            assert "heading.declination; the nearest is heading.declination_deg" in process.output
+            assert process.output.count("unknown argument") == 1
+
+
 def test_the_replay_file_plays_the_bag_with_its_clock_and_passes_arguments_on(launch, tmp_path):
     file = tmp_path / "boat.yaml"
     file.write_text("/**:\n  ros__parameters:\n    velocity.topic: gps\n    heading.topic: old\n")

@@ -66,6 +66,29 @@ def test_a_second_include_takes_only_what_is_meant_for_it():
     assert scope["velocity_topic"] == "a"  # the including file may still read its own argument
 
 
+@pytest.mark.parametrize(
+    ("name", "nearest"),
+    [
+        ("heading.declination", "heading.declination_deg"),
+        ("declination", "heading.declination_deg"),
+        ("heading_declination_deg", "heading.declination_deg"),
+        ("vehicle", "vehicle_type"),
+        ("param_file", "params_file"),
+        ("Preset", "preset"),
+    ],
+)
+def test_a_mistyped_argument_is_given_the_nearest_name(name, nearest):
+    assert launch_arguments.mistyped([name, "method"], [f"{name}:=1"]) == {name: nearest}
+
+
+def test_the_arguments_of_other_launch_files_are_not_taken_for_mistakes():
+    typed = ["bag", "rate", "time_scale", "domain_id", "world", "camera.fps"]
+    inherited = ["ros_namespace", "flow_estimator_inputs", "output", "frame_id", "use_rviz"]
+    names = [*typed, *inherited, "velocity.frames"]
+    found = launch_arguments.mistyped(names, [f"{name}:=1" for name in typed])
+    assert found == {"velocity.frames": "velocity.frame"}
+
+
 def test_the_rviz_layout_shows_topics_that_the_node_publishes():
     layout = yaml.safe_load((presets.folder() / "flow.rviz").read_text())
     shown = {
