@@ -11,6 +11,8 @@ from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.records import ELLIPSE_95, Flow
 
 MARKED_SAMPLES = 50  # the markers show this many of the latest manoeuvres
+# m. RViz's view from above has its camera at 500 m, and does not show what is higher.
+MAX_HEIGHT = 400.0
 
 # Constants of visualization_msgs/Marker.
 _ARROW, _LINE_STRIP, _LINE_LIST, _SPHERE_LIST, _TEXT = 0, 4, 5, 7, 9
@@ -22,6 +24,7 @@ _CIRCLE = [(math.cos(step * math.tau / 24), math.sin(step * math.tau / 24)) for 
 
 def flow_markers(flow: Flow, origin: complex, up: float, seconds: float) -> list[Fields]:
     """An arrow, the 95% ellipse round its tip, and the figures as text."""
+    up = min(up, MAX_HEIGHT)
     tip = point_fields(origin + seconds * flow.vector, up)
     x, y, z = tip.values()
     major, minor = (seconds * axis for axis in _semi_axes(flow))
@@ -61,7 +64,8 @@ def past_markers(past: Sequence[FlowSample], seconds: float) -> list[Fields]:
         return []
     ends = []
     for sample in list(past)[-MARKED_SAMPLES:]:
-        place, up = complex(sample.position.east, sample.position.north), sample.position.up
+        place = complex(sample.position.east, sample.position.north)
+        up = min(sample.position.up, MAX_HEIGHT)
         ends += [point_fields(place, up), point_fields(place + seconds * sample.flow.vector, up)]
     width = _line_width(past[-1].flow.speed, seconds)
     dots = {"type": _SPHERE_LIST, "points": ends[::2], "scale": dict.fromkeys("xyz", 2.5 * width)}

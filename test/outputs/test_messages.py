@@ -73,3 +73,12 @@ def test_the_markers_draw_the_latest_past_estimates_where_they_were_made():
     *_, dots, lines = dict(messages)["markers"]["markers"]
     assert [point["x"] for point in dots["points"]] == [100.0 * count for count in range(30, 80)]
     assert lines["points"][-2:] == [dots["points"][-1], {"x": 7906.0, "y": -1.0, "z": -3.0}]
+
+
+@pytest.mark.parametrize(("up", "z"), [(120.0, 120.0), (2500.0, 400.0), (math.nan, 0.0)])
+def test_the_markers_stay_below_the_camera_of_rvizs_view_from_above(up, z):
+    latest = Sample(12.25, 1.0, 0.0, 0.0, 5.0, 7.0)._replace(pos_up=up)
+    past = past_markers([FlowSample(Position(5.0, 7.0, up), FLOW)], 20.0)
+    markers = dict(outputs.flow_messages(FLOW, latest=latest, past=past))["markers"]["markers"]
+    points = [marker.get("points") or [marker["pose"]["position"]] for marker in markers]
+    assert {point["z"] for some in points for point in some} == {z}
