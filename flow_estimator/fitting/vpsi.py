@@ -24,6 +24,8 @@ from flow_estimator.fitting.types import Complexes, Constraints, Floats
 
 # Of v. Where α is zero, J has a cusp and no derivative; such a sample is left out of the sums.
 _CUSP = 1e-9
+_NEWTON_STEPS = 10
+_INSIDE = 0.99  # of 2·v·w / (v² + w²), which is a flow of 0.87 of the speed
 
 
 class VPsi:
@@ -45,14 +47,24 @@ class VPsi:
         return (np.abs(speed * self.e[chosen] + flow) - self.ground_speed[chosen]) ** 2
 
     def refit(self, chosen: Selection) -> tuple[Any, complex]:
-        from scipy.optimize import minimize  # late, as it takes 40 MB
-
         speeds, e = self.ground_speed[chosen], self.e[chosen]
         require_spread(heading_spread(e))
         design = np.column_stack([np.ones(len(e)), e.real, e.imag])
-        level, *harmonic = np.linalg.lstsq(design, speeds**2, rcond=None)[0]
+        start = np.linalg.lstsq(design, speeds**2, rcond=None)[0]
+        if (free := _free_optimum(design, speeds, start)) is not None:
+            speed, flow = _from_harmonic(free[0], complex(*free[1:]))
+            if self.constraints.min_speed <= speed <= self.constraints.max_speed:
+                return self.constraints.clip(speed, flow)
+        level, *harmonic = start
+        return self._search(speeds, e, *_from_harmonic(max(level, 1e-12), complex(*harmonic)))
+
+    def _search(
+        self, speeds: Floats, e: Complexes, speed: float, flow: complex
+    ) -> tuple[Any, complex]:
+        """The optimum within the constraints, from a first guess."""
+        from scipy.optimize import minimize  # late, as it takes 40 MB and half a second
+
         scale = max(float(speeds.mean()), 1e-6)
-        speed, flow = _from_harmonic(max(level, 1e-12), complex(*harmonic))
 
         # In (v, w/v, θ) the constraints are a box. A negative ratio lets the search cross w = 0.
         def objective(x: Floats) -> tuple[float, Floats]:
@@ -119,6 +131,21 @@ def derivatives(
     total, c, s = first.sum(), first @ cos, first @ sin
     bending = np.array([[total, c, w * s], [c, total, v * s], [w * s, v * s, -v * w * c]])
     return slopes @ first, (slopes * second) @ slopes.T + bending
+
+
+def _free_optimum(design: Floats, speeds: Floats, terms: Floats) -> Floats | None:
+    """Newton's method on α's three terms. None if it does not settle well inside `w < v`."""
+    for _ in range(_NEWTON_STEPS):
+        if not np.hypot(*terms[1:]) < _INSIDE * terms[0]:
+            return None
+        squares = design @ terms
+        ratio = speeds / np.sqrt(squares)
+        curvature = (design.T * (ratio / squares / 2)) @ design
+        step, _, rank, _ = np.linalg.lstsq(curvature, design.T @ (1 - ratio), rcond=None)
+        terms = terms - step
+        if rank == len(terms) and np.abs(step).max() < 1e-9 * terms[0]:
+            return terms
+    return None
 
 
 def _from_harmonic(level: Any, harmonic: Any) -> tuple[Any, Any]:
