@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from flow_estimator.base import codes
 from flow_estimator.base.notices import Notice
 from flow_estimator.logs.reference.series import Reference
 from flow_estimator.replay import ReplayResult
@@ -12,9 +13,10 @@ from flow_estimator.report.comparison import AveragedReference, Differences
 from flow_estimator.report.flow_series import FlowHistory
 from flow_estimator.report.medium import Medium, medium_of
 from flow_estimator.report.time_axis import TimeAxis, span_in_words
+from flow_estimator.tracking.records import Rejection
 
 # The page's names for the three kinds of estimate.
-SMOOTHED, PUBLISHED, MANEUVERS = "In hindsight", "What the planner heard", "Each manoeuvre"
+SMOOTHED, PUBLISHED, MANEUVERS = "In hindsight", "Live estimate", "Each turn alone"
 
 
 class Contents:
@@ -31,6 +33,13 @@ class Contents:
         if self.medium is Medium.UNKNOWN and autopilot and autopilot.flow.any():
             self.medium = Medium.AIR
 
+        # A multirotor needs no turn, so the lack of one is not listed.
+        unlisted = "too_little_turn" if result.drag else None
+        self.rejected = [one for one in result.rejected if one.code != unlisted]
+        # A log with no turn at all gets one rejection that spans it, to say why.
+        whole_log = 0.99 * self.time.duration
+        self.rejected_turns = [one for one in self.rejected if one.end - one.start < whole_log]
+
         self.smoothed = FlowHistory.of(result.smoothed)
         self.published = FlowHistory.of(result.published)
         self.maneuvers = FlowHistory.of(
@@ -40,7 +49,7 @@ class Contents:
         moments = [*(one.tracked for one in result.estimates), *filter(None, [result.flow])]
         self.best = self.smoothed or self.published or FlowHistory.of(moments)
         self.headline = (
-            verdict.summarise(self.best, self.medium)
+            verdict.summarise(self.best, self.medium, self.time.label)
             if self.best
             else verdict.no_estimate(result.rejected, self.medium)
         )
@@ -52,6 +61,9 @@ class Contents:
         self.compared = self.reference or fallback
         self.differences = self._differences(self.compared) if self.compared else {}
         self.reference_warnings = self._reference_warnings(reference) if reference else []
+
+    def cure_of(self, rejection: Rejection) -> str:
+        return codes.cure_of_rejection(rejection.code, [one.code for one in self.result.warnings])
 
     def _differences(self, reference: AveragedReference) -> dict[str, Differences]:
         found = {

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
+from flow_estimator.report import rejections, silences
 from flow_estimator.report.comparison import AveragedReference
 from flow_estimator.report.contents import MANEUVERS, PUBLISHED, SMOOTHED, Contents
 from flow_estimator.report.flow_series import FlowHistory, broken
 from flow_estimator.report.plot import Axis, Plot, figure
 
-_WIDEST_SHOWN = 2.0  # times the median band, so that one vague moment does not flatten the plot
+_WIDEST_SHOWN = 2.0  # times the median band, so that one uncertain moment does not flatten the plot
 _MANY = 60  # manoeuvres, above which their dots are small
 
 
@@ -18,27 +19,29 @@ def flow_over_time(contents: Contents) -> list[str]:
     references = [one for one in (contents.reference, contents.autopilot) if one and one.overlaps]
     if not (contents.smoothed or contents.published or contents.maneuvers or references):
         return []
-    plots = [_component(contents, references, index) for index in (0, 1)]
+    missing = silences.spans(contents)
+    plots = [_component(contents, references, missing, index) for index in (0, 1)]
     if contents.compared and contents.differences and (contents.smoothed or contents.published):
         plots.append(_distances(contents, contents.compared))
-    return [figure(plots, _caption(contents))]
+    return [figure(plots, _caption(contents, missing))]
 
 
-def _caption(contents: Contents) -> str:
+def _caption(contents: Contents, missing: list[silences.Span]) -> str:
     sentences = [
         f"Positive values mean that the {contents.medium.value} goes toward the east or the north.",
-        "The bands and bars show how far the 95% ellipse reaches.",
+        "The bands and bars show where the true value should lie 95% of the time.",
+        silences.in_words(contents, missing),
     ]
-    if contents.smoothed:
-        sentences.append("The estimate in hindsight uses the whole log.")
     if contents.published:
-        sentences.append("The planner heard ~/flow, which uses only what had come before.")
+        sentences.append("The live estimate is what the node would have published as ~/flow.")
+    if contents.published.breaks.any():
+        sentences.append("It stops when it is too old or no longer applies, as after a landing.")
     if contents.autopilot:
         source = contents.autopilot.source
         sentences.append(f"The autopilot's wind is its own estimate, from the log's {source.name}.")
         if not source.flow.any():
             sentences.append("It is zero throughout, which means that the autopilot had none.")
-    return " ".join([*sentences, f"Times: {contents.time.name}."])
+    return " ".join([*filter(None, sentences), f"Times: {contents.time.name}."])
 
 
 def _lines(contents: Contents) -> list[tuple[FlowHistory, str, str]]:
@@ -47,14 +50,31 @@ def _lines(contents: Contents) -> list[tuple[FlowHistory, str, str]]:
     return [line for line in lines if line[0]]
 
 
-def _component(contents: Contents, references: list[AveragedReference], index: int) -> Plot:
-    part = np.imag if index else np.real
+def _component(
+    contents: Contents,
+    references: list[AveragedReference],
+    missing: list[silences.Span],
+    index: int,
+) -> Plot:
+    """The plot of the east (0) or the north (1) part."""
+    part, side = (np.imag, "north") if index else (np.real, "east")
+
+    def readable(name: str, series: FlowHistory | None = None) -> dict[str, str]:
+        """The attributes for readout.js. The east part carries the error bars, in mm/s."""
+        attributes = {"data-name": name, "data-part": side}
+        if series and not index:
+            bars = np.ceil(1000 * series.error_bar).tolist()
+            attributes["data-bars"] = " ".join(f"{bar:.0f}" for bar in bars)
+        return attributes
+
     shown = [part(reference.vector) for reference in references]
     for series in filter(None, (contents.published, contents.smoothed, contents.maneuvers)):
         shown += _worth_showing(*series.component(index))
-    title = f"{contents.medium.value.capitalize()} toward the {('east', 'north')[index]} (m/s)"
+    title = f"{contents.medium.value.capitalize()} toward the {side} (m/s)"
     plot = Plot(title, contents.time.axis(), Axis.around(*shown))
 
+    plot.shade(missing, "silent", "No estimate in hindsight")
+    rejections.mark_times(contents, plot)
     for series, style, _ in _lines(contents):
         values, reach = series.component(index)
         edges = (series.time, values - reach, values + reach)
@@ -63,18 +83,20 @@ def _component(contents: Contents, references: list[AveragedReference], index: i
     for reference in references:
         source = reference.source
         style = "autopilot" if source.is_autopilots else "reference"
-        plot.line(reference.time, part(reference.vector), style, source.label.capitalize())
+        name = source.label.capitalize()
+        plot.line(reference.time, part(reference.vector), style, name, **readable(name))
     for series, style, name in _lines(contents):
         values = broken(part(series.vector), series.breaks)
-        plot.line(broken(series.time, series.breaks), values, style, name)
+        plot.line(broken(series.time, series.breaks), values, style, name, **readable(name, series))
     time, (values, reach) = contents.maneuvers.time, contents.maneuvers.component(index)
     plot.bars((time, time), (values - reach, values + reach), "maneuver")
-    plot.dots(time, values, "maneuver small" if len(time) > _MANY else "maneuver", MANEUVERS)
+    style = "maneuver small" if len(time) > _MANY else "maneuver"
+    plot.dots(time, values, style, MANEUVERS, **readable(MANEUVERS, contents.maneuvers))
     return plot
 
 
 def _worth_showing(values: Floats, reach: Floats) -> list[Floats]:
-    """The edges of the band, capped. Values too vague to say anything may leave the plot."""
+    """The edges of the band, capped. A very uncertain value may lie off the plot."""
     cap = _WIDEST_SHOWN * np.median(reach)
     excess = np.maximum(reach - cap, 0.0)
     middle = np.median(values)

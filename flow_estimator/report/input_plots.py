@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flow_estimator.fitting.types import Floats, Mask
-from flow_estimator.report import compass, words
+from flow_estimator.report import compass, rejections, words
 from flow_estimator.report.contents import Contents
 from flow_estimator.report.flow_series import broken
 from flow_estimator.report.plot import Axis, Plot, figure
@@ -16,7 +16,7 @@ from flow_estimator.report.time_axis import hours_minutes_seconds
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.tracking.records import Estimate
 
-_LATE = 0.75  # of the time between samples: one that is later than this follows a missing one
+_LATE = 0.75  # of the sample period. A step that is longer than usual by this lacks a sample.
 _MAX_OUTLIERS = 3000  # more would only overprint one another
 
 
@@ -47,24 +47,23 @@ def inputs_over_time(contents: Contents) -> list[str]:
     missing = MissingInput.of(track, result.estimates, result.settings.maneuver.max_gap)
     breaks = missing.gaps | (np.diff(track.time) < 0)
     time, x = broken(track.time, breaks), contents.time.axis()
-    # With no estimate at all, the one rejection spans the whole log, and shading says nothing.
-    rejected = [(one.start, one.end) for one in result.rejected]
-    rejected = [span for span in rejected if span[1] - span[0] < 0.99 * contents.time.duration]
 
     def shaded(title: str, y: Axis) -> Plot:
         plot = Plot(title, x, y)
-        plot.shade(((one.start, one.end) for one in result.estimates), "used", "Manoeuvre")
-        plot.shade(rejected, "rejected", "Rejected")
+        plot.shade(((one.start, one.end) for one in result.estimates), "used", "Fitted turn")
+        rejections.mark_times(contents, plot)
         plot.shade(_spans(track.time, missing.gaps), "gap", "Gap")
         return plot
 
-    def line(title: str, values: Floats, least_span: float, *also: float) -> Plot:
-        plot = shaded(title, Axis.around(values, also, least_span=least_span))
-        plot.line(time, broken(values, breaks), "input")
+    def line(name: str, unit: str, values: Floats, least_span: float, *also: float) -> Plot:
+        y = Axis.around(values, also, least_span=least_span)
+        plot = shaded(f"{name} ({unit or 'in its own unit'})", y)
+        decimals = 2 if least_span < 1 else 1
+        plot.line(time, broken(values, breaks), "input", **_readable(name, unit, decimals))
         return plot
 
     speeds = np.abs(track.velocity)
-    speed = line("Ground speed (m/s)", speeds, 0.1, 0.0)
+    speed = line("Ground speed", "m/s", speeds, 0.1, 0.0)
     speed.dots(*_outliers(result.estimates), "outlier small", "Outlier, left out of the fit")
     after = np.flatnonzero(missing.dropouts)
     middles = (track.time[after] + track.time[after + 1]) / 2
@@ -76,17 +75,24 @@ def inputs_over_time(contents: Contents) -> list[str]:
         ((90 - np.degrees(track.yaw)) % 360, "heading", "Heading"),
     ):
         cuts = breaks | (np.abs(np.diff(angles)) > 180)
-        direction.line(broken(track.time, cuts), broken(angles, cuts), style, key)
+        points = broken(track.time, cuts), broken(angles, cuts)
+        direction.line(*points, style, key, **_readable(key, "°", 0))
 
     plots = [speed, direction]
     if _varies(track.height):
-        plots.append(line("Height (m)", track.height, 1.0))
+        plots.append(line("Height", "m", track.height, 1.0))
     if np.isfinite(track.relative_speed).any():
-        plots.append(line("Speed sensor, in its own unit", track.relative_speed, 0.1))
+        plots.append(line("Speed sensor", "", track.relative_speed, 0.1))
     if result.drag and _varies(track.pitch):
-        plots.append(line("Pitch, nose down (°)", np.degrees(track.pitch), 1.0))
-        plots.append(line("Roll, right side down (°)", np.degrees(track.roll), 1.0))
+        plots.append(line("Pitch, nose down", "°", np.degrees(track.pitch), 1.0))
+        plots.append(line("Roll, right side down", "°", np.degrees(track.roll), 1.0))
     return [figure(plots, _caption(contents, track, missing), "low")]
+
+
+def _readable(name: str, unit: str, decimals: int) -> dict[str, str]:
+    """The attributes by which readout.js gives a line's value."""
+    suffix = unit if unit in ("", "°") else f" {unit}"
+    return {"data-name": name, "data-unit": suffix, "data-decimals": str(decimals)}
 
 
 def _caption(contents: Contents, track: Samples, missing: MissingInput) -> str:

@@ -58,7 +58,7 @@ def choose(estimates: Sequence[Estimate]) -> dict[int, list[str]]:
             (np.argsort(error_bars)[count // 2], "typical precision"),
             (np.argmax(error_bars), "least precise"),
             (np.argmax(spoiled) if max(spoiled) else None, "most outliers"),
-            (np.argmax(jumps) if max(jumps) else None, "furthest from ~/flow"),
+            (np.argmax(jumps) if max(jumps) else None, "furthest from the live estimate"),
         ):
             if index is not None:
                 chosen.setdefault(int(index), []).append(reason)

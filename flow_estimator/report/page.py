@@ -13,6 +13,7 @@ from flow_estimator.report.maneuvers import maneuver_section
 from flow_estimator.report.markup import Markup, aside, document, fold, tag
 from flow_estimator.report.opening import NOTES, opening
 from flow_estimator.report.place_plots import flow_map, height_profile
+from flow_estimator.report.rejections import rejected_section
 from flow_estimator.report.time_axis import hours_minutes_seconds, span_in_words
 
 _ZOOM_BUTTONS = {
@@ -38,7 +39,7 @@ def page(contents: Contents) -> Markup:
             drag_against_airspeed(result.drag) if result.drag else [],
         ),
         "manoeuvres": ("Manoeuvres", maneuver_section(contents)),
-        "rejected": ("Rejected", _rejected(contents)),
+        "rejected": ("Rejected", rejected_section(contents)),
         "vehicle": ("Vehicle", _vehicle(contents)),
         "settings": ("Settings", [tables.settings(result.settings)]),
     }
@@ -62,6 +63,7 @@ def page(contents: Contents) -> Markup:
         ),
         class_="simulated" if contents.is_simulated else "recorded",
         **time.attributes(),
+        **{"data-medium": contents.medium.value},
     )
     return document(title, main)
 
@@ -69,7 +71,7 @@ def page(contents: Contents) -> Markup:
 def _zoomable(figures: list[str]) -> list[str]:
     """The buttons stay hidden unless the script runs."""
     buttons = (tag("button", text, value=action) for action, text in _ZOOM_BUTTONS.items())
-    hint = tag("span", "or drag across a plot")
+    hint = tag("span", "Drag across a plot to zoom. Point or tap to read it.")
     return [tag("div", *buttons, hint, class_="zoom", hidden=""), *figures] if figures else []
 
 
@@ -90,13 +92,6 @@ def _differences(contents: Contents) -> list[str]:
         about += " Its own error, and its distance from the vehicle, are in these differences."
     with_direction = contents.headline.kind == "measured"
     return [aside(about), tables.differences(contents.differences, with_direction)]
-
-
-def _rejected(contents: Contents) -> list[str]:
-    """A multirotor needs no turn, so the lack of one is not listed."""
-    result = contents.result
-    rejected = [one for one in result.rejected if not result.drag or one.code != "too_little_turn"]
-    return [tables.rejections(rejected, contents.time)] if rejected else []
 
 
 def _vehicle(contents: Contents) -> list[str]:

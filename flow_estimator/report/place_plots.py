@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from flow_estimator.fitting.types import Complexes, Floats
-from flow_estimator.report import words
+from flow_estimator.report import rejections, words
 from flow_estimator.report.contents import MANEUVERS, PUBLISHED, SMOOTHED, Contents
 from flow_estimator.report.flow_series import FlowHistory, broken
 from flow_estimator.report.plot import Axis, Plot, equal_axes, figure, round_step
@@ -34,8 +34,8 @@ def flow_map(contents: Contents) -> list[str]:
 
     chosen = np.unique(np.linspace(0, len(track) - 1, _CANDIDATES).astype(int))
     times, places = track.time[chosen], path[chosen]
-    best, heard = contents.best.at(times), contents.published.at(times)
-    speeds = _arrow_speeds(best, contents) or _arrow_speeds(heard, contents)
+    best, live = contents.best.at(times), contents.published.at(times)
+    speeds = _arrow_speeds(best, contents) or _arrow_speeds(live, contents)
     strong = float(np.percentile(speeds, 90)) if speeds else 0.0
     scale = _ARROW * extent / strong if speeds else 0.0  # map units for 1 m/s
     kept = _spread_out(places, best, scale, _SPACING * extent)
@@ -48,7 +48,7 @@ def flow_map(contents: Contents) -> list[str]:
     plot = Plot(f"North of the start ({unit})", x, y, f"East of the start ({unit})", height_ratio)
     jumps = np.diff(track.time) < 0
     plot.line(broken(path.real, jumps), broken(path.imag, jumps), "course", "Ground track")
-    layers = [(heard, "published", PUBLISHED)]
+    layers = [(live, "published", PUBLISHED)]
     if contents.smoothed:
         layers.append((best, "smoothed", SMOOTHED))
     for flows, style, key in layers:
@@ -60,6 +60,7 @@ def flow_map(contents: Contents) -> list[str]:
             elif flow and style == layers[-1][1]:
                 plot.dots(place.real, place.imag, "still", "No measurable direction", **when)
     _label(plot, contents, track, path, _SPACING * extent)
+    _mark_rejections(plot, contents, track, path)
 
     caption = "Where the log has no positions, the track is summed from the ground velocity."
     if speeds:
@@ -69,7 +70,7 @@ def flow_map(contents: Contents) -> list[str]:
             f"Zoom a time plot to pick out the arrows of that time. {caption}"
         )
     if contents.maneuvers:
-        caption += " The numbers are manoeuvres."
+        caption += " The numbers are those of the table of manoeuvres."
     return [figure([plot], caption, "map")]
 
 
@@ -85,7 +86,7 @@ def _gets_arrow(flow: Flow, contents: Contents) -> bool:
 def _spread_out(
     places: Complexes, flows: list[Flow | None], scale: float, spacing: float
 ) -> list[int]:
-    """The best-known flows whose arrows differ in tail or tip from all those already chosen."""
+    """Choose arrows that do not overlap, the most certain first. Return their indices."""
     known = [(flow.semi_axis, index, flow.vector) for index, flow in enumerate(flows) if flow]
     ends: dict[int, tuple[complex, complex]] = {}
     for _, index, vector in sorted(known):
@@ -118,6 +119,13 @@ def _label(plot: Plot, contents: Contents, track: Samples, path: Complexes, spac
             taken.append(place)
             plot.label(place.real, place.imag, text)
             plot.dots(place.real, place.imag, "maneuver small")
+
+
+def _mark_rejections(plot: Plot, contents: Contents, track: Samples, path: Complexes) -> None:
+    marked = contents.rejected_turns[: rejections.MAX_MARKS]
+    places = path[_nearest(track, np.array([(one.start + one.end) / 2 for one in marked]))]
+    for place, one in zip(places, marked, strict=True):
+        plot.mark(place.real, place.imag, rejections.mark(contents, one), rejections.KEY)
 
 
 def height_profile(contents: Contents) -> list[str]:

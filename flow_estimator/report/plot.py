@@ -12,7 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.report.markup import Markup, tag
@@ -21,6 +21,8 @@ MAX_TIME_LABELS = 9  # a phone shows every second one
 _MAX_LABELS = 6
 _WIDTH, _HEIGHT = 200_000, 10_000  # SVG units: whole numbers are fine enough to zoom into
 _OFF_PLOT = 50  # widths or heights; points further out are drawn there, to keep the numbers short
+
+_Points = NDArray[np.int_]  # a row of x and y for each
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class Plot:
     """Shapes are drawn in the order of the calls. NaN breaks a line, and a `key` names it.
 
     A plot with no `height_ratio` is a time plot: it is as wide as the page, and can be zoomed.
+    `extra` attributes go on the shape's element, for the scripts.
     """
 
     def __init__(
@@ -103,7 +106,7 @@ class Plot:
         self._add("".join(f"M{_pairs(run)}Z" for run in self._runs(x, y)), f"band {style}", key, {})
 
     def dots(self, x: ArrayLike, y: ArrayLike, style: str, key: str = "", **extra: str) -> None:
-        path = "".join(f"M{a} {b}h1" for run in self._runs(x, y) for a, b in run)
+        path = "".join(_pairs(run, "M%d %dh1") for run in self._runs(x, y))
         self._add(path, f"dots {style}", key, extra)
 
     def bars(
@@ -114,7 +117,7 @@ class Plot:
         path = "".join(f"M{_pairs(run)}" for run in self._runs(across.ravel(), up.ravel()))
         self._add(path, f"bars {style}", "", {})
 
-    def shade(self, spans: Iterable[tuple[float, float]], style: str, key: str) -> None:
+    def shade(self, spans: Iterable[tuple[float, float]], style: str, key: str = "") -> None:
         """Stretches of x, at any height."""
         edges = (np.rint(self.x.fraction(span) * _WIDTH).astype(int) for span in spans)
         top, bottom = -_OFF_PLOT * _HEIGHT, _OFF_PLOT * _HEIGHT
@@ -131,6 +134,12 @@ class Plot:
         place = f"left:{self.x.fraction(x):.2%};bottom:{self.y.fraction(y):.2%}"
         self._labels.append(tag("span", text, class_="label", style=place))
 
+    def mark(self, x: float, y: float, link: Markup, key: str) -> None:
+        """A link that keeps its size on the screen, and so can always be seen and tapped."""
+        place = f"left:{self.x.fraction(x):.2%};bottom:{self.y.fraction(y):.2%}"
+        self._labels.append(tag("div", link, class_="mark", style=place))
+        self.keys[key] = "mark"
+
     def html(self) -> Markup:
         drawing = tag(
             "svg",
@@ -143,8 +152,8 @@ class Plot:
         if self._height_ratio:
             kind, attributes = "plot", {"style": f"aspect-ratio:{1 / self._height_ratio:.4f}"}
         else:
-            limits = {"data-low": f"{self.y.low:.9g}", "data-high": f"{self.y.high:.9g}"}
-            kind, attributes = "plot timed", {} if self.y.fixed else limits
+            kind = "plot timed fixed" if self.y.fixed else "plot timed"
+            attributes = {"data-low": f"{self.y.low:.9g}", "data-high": f"{self.y.high:.9g}"}
         grid = _grid(self.x, "x", "left"), _grid(self.y, "y", "bottom")
         return tag(
             "div",
@@ -154,13 +163,13 @@ class Plot:
             class_=kind,
         )
 
-    def _runs(self, x: ArrayLike, y: ArrayLike) -> list[list[list[int]]]:
+    def _runs(self, x: ArrayLike, y: ArrayLike) -> list[_Points]:
         """The points in SVG units, split at each NaN."""
         shares = np.column_stack([self.x.fraction(x), 1 - self.y.fraction(y)])
         known = np.isfinite(shares).all(axis=1)
         scaled = np.clip(shares[known], -_OFF_PLOT, _OFF_PLOT) * (_WIDTH, _HEIGHT)
         starts = np.flatnonzero(np.diff(np.flatnonzero(known)) > 1) + 1
-        return [run.tolist() for run in np.split(np.rint(scaled).astype(int), starts) if len(run)]
+        return [run for run in np.split(np.rint(scaled).astype(int), starts) if len(run)]
 
     def _add(self, path: str, classes: str, key: str, extra: Mapping[str, str]) -> None:
         if path:
@@ -189,5 +198,6 @@ def _grid(axis: Axis, name: str, side: str) -> Markup:
     return tag("div", *lines, class_=name)
 
 
-def _pairs(points: Sequence[Sequence[int]]) -> str:
-    return " ".join([f"{x} {y}" for x, y in points])
+def _pairs(points: _Points, layout: str = "%d %d ") -> str:
+    """One format for all the points takes a third of the time of one for each."""
+    return (layout * len(points) % tuple(points.ravel().tolist())).rstrip()

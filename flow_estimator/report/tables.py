@@ -3,36 +3,59 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import TypeVar
 
 from flow_estimator.base.error_bar import plus_minus
 from flow_estimator.fitting.types import Fit
 from flow_estimator.report import words
 from flow_estimator.report.comparison import Differences
-from flow_estimator.report.markup import Markup, aside, fold, join, table, tag
+from flow_estimator.report.markup import Markup, aside, fold, join, table, tag, zoom_link
 from flow_estimator.report.medium import Medium
 from flow_estimator.report.time_axis import TimeAxis
 from flow_estimator.settings import DECLARATIONS, Settings, Value
-from flow_estimator.tracking.records import Estimate, Rejection
+from flow_estimator.tracking.records import Estimate
 
 MAX_ROWS = 2000  # keeps the page of any log under 10 MB
+_OPEN_ROWS = 30  # the rest are folded away
+
+_T = TypeVar("_T")
+
+
+def long_table(
+    header: Sequence[str],
+    items: Sequence[_T],
+    row: Callable[[_T], Sequence[str]],
+    text: Collection[int],
+    first_line: int,
+) -> Markup:
+    """A row for each of any number of items. The other arguments are those of `table`."""
+    parts = [table(header, map(row, items[:_OPEN_ROWS]), text, first_line)]
+    if rest := items[_OPEN_ROWS:MAX_ROWS]:
+        parts.append(fold(f"{len(rest):,} more", table(header, map(row, rest), text, first_line)))
+    if len(items) > MAX_ROWS:
+        note = f"These are the first {MAX_ROWS:,} of {len(items):,}; --format json gives them all."
+        parts.append(tag("p", note))
+    return join(parts)
 
 
 def maneuvers(
     estimates: Sequence[Estimate], plotted: Collection[int], time: TimeAxis, medium: Medium
 ) -> Markup:
-    """The flow comes first, so that a phone shows it without scrolling."""
+    """The flow comes first, so that a phone shows it on each row's first line."""
     sense, sign = ("From", -1) if medium is Medium.AIR else ("Toward", 1)
     header = ["No.", "Start", f"{medium.value.capitalize()} (m/s)", "Error bar (95%)", sense]
     header += ["East (m/s)", "North (m/s)", "Knots", "Turn", "Lasted (s)", "Samples used"]
     header += ["Vehicle speed (m/s)"]
 
-    def row(index: int, estimate: Estimate) -> list[str]:
+    def row(index: int) -> list[str]:
+        estimate = estimates[index]
         flow, error_bar, name = estimate.flow, estimate.flow.semi_axis, str(index + 1)
+        start = time.label(estimate.start)
         known = words.has_direction(flow.vector, error_bar)
         return [
             tag("a", name, href=f"#m{name}") if index in plotted else name,
-            time.label(estimate.start),
+            zoom_link(start, estimate.start, estimate.end) if estimate.detail else start,
             words.number(flow.speed, error_bar),
             plus_minus(error_bar),
             words.bearing(sign * flow.vector) if known else "–",
@@ -45,14 +68,13 @@ def maneuvers(
             f"{estimate.speed:.2f}",
         ]
 
-    rows = (row(index, estimate) for index, estimate in enumerate(estimates[:MAX_ROWS]))
-    return join([table(header, rows, text=()), _left_out(len(estimates))])
+    return long_table(header, range(len(estimates)), row, text=(), first_line=7)
 
 
 def differences(by_name: Mapping[str, Differences], with_direction: bool) -> Markup:
     def column(found: Differences) -> dict[str, str]:
         cells = {
-            "Reference inside the 95% ellipse": f"{found.share_held:.0%}",
+            "Within the estimate's error (95% ellipse)": f"{found.share_held:.0%}",
             "Median distance": f"{found.median_distance:.3f}",
             "RMS distance": f"{found.rms_distance:.3f}",
             "Largest distance": f"{found.largest_distance:.3f}",
@@ -66,7 +88,7 @@ def differences(by_name: Mapping[str, Differences], with_direction: bool) -> Mar
 
     columns = [column(found) for found in by_name.values()]
     rows = ([name, *(cells[name] for cells in columns)] for name in columns[0])
-    return table(("Estimate less reference (m/s)", *by_name), rows, text=[0])
+    return table(("Estimate minus reference (m/s)", *by_name), rows, text=[0])
 
 
 def fits(estimate: Estimate, by_method: Mapping[str, Fit | str], reference: complex) -> Markup:
@@ -102,14 +124,6 @@ def vehicle_terms(estimates: Sequence[Estimate]) -> Markup:
     return table(("Term", "After the first manoeuvre", "After the last"), rows, text=[0])
 
 
-def rejections(rejected: Sequence[Rejection], time: TimeAxis) -> Markup:
-    rows = (
-        (time.label(one.start), time.label(one.end), tag("code", one.code), one.message)
-        for one in rejected[:MAX_ROWS]
-    )
-    return join([table(("From", "To", "Code", "Why"), rows, text=[2, 3]), _left_out(len(rejected))])
-
-
 def settings(used: Settings) -> Markup:
     """Those that were changed come first, in the open; the rest are folded away."""
     values = used.as_dict()
@@ -134,10 +148,4 @@ def parameters(values: Mapping[str, Value]) -> Markup:
         (tag("code", name), shown(value, DECLARATIONS[name].unit), DECLARATIONS[name].description)
         for name, value in values.items()
     )
-    return table(("Parameter", "Value", "Meaning"), rows, text=[0, 2])
-
-
-def _left_out(count: int) -> str:
-    if count <= MAX_ROWS:
-        return ""
-    return tag("p", f"These are the first {MAX_ROWS:,} of {count:,}; --format json gives them all.")
+    return table(("Parameter", "Value", "Meaning"), rows, text=[0, 1, 2], first_line=2)

@@ -80,5 +80,6 @@ def terms(vehicle: Mapping[str, float]) -> dict[str, str]:
     found = {}
     for name, (label, scale, unit) in _TERMS.items():
         margin = _INTERVAL_95 * vehicle[sigma_of(name)]
-        found[label] = f"{vehicle[name] * scale:.1f} ±{margin * scale:.1f}{unit}"
+        value = f"{round(vehicle[name] * scale, 1) + 0.0:.1f}".replace("-", "−")
+        found[label] = f"{value} ±{margin * scale:.1f}{unit}"
     return found | {"At a turn rate of": f"{vehicle['turn_rate_deg']:.1f}°/s"}

@@ -39,18 +39,22 @@ function gridLines(low, high, step, side, label) {
   return lines;
 }
 
+// A shape's points in SVG units. A point is joined if a line leads to it from the one before.
+function pointsOf(path) {
+  path.points ??= [...path.getAttribute("d").replaceAll("h1", "").matchAll(/(M?)(-?\d+) (-?\d+)/g)]
+    .map(([, move, x, y]) => ({ x: Number(x), y: Number(y), isJoined: !move }));
+  return path.points;
+}
+
 // The top and bottom, in SVG units, of what is drawn between left and right. A band counts only as
 // far as the plot of the whole log shows it.
 function visibleRange(plot, left, right) {
-  plot.shapes ??= [...plot.svg.querySelectorAll(".line, .dots, .band")].map((path) => ({
-    isBand: path.classList.contains("band"),
-    numbers: path.getAttribute("d").replaceAll("h1", "").match(/-?\d+/g).map(Number),
-  }));
   let [top, bottom] = [Infinity, -Infinity];
-  for (const { isBand, numbers } of plot.shapes) {
-    for (let i = 0; i < numbers.length; i += 2) {
-      if (numbers[i] < left || numbers[i] > right) continue;
-      const y = isBand ? Math.min(Math.max(numbers[i + 1], 0), plot.height) : numbers[i + 1];
+  for (const path of plot.svg.querySelectorAll(".line, .dots, .band")) {
+    const isBand = path.classList.contains("band");
+    for (const point of pointsOf(path)) {
+      if (point.x < left || point.x > right) continue;
+      const y = isBand ? Math.min(Math.max(point.y, 0), plot.height) : point.y;
       [top, bottom] = [Math.min(top, y), Math.max(bottom, y)];
     }
   }
@@ -63,7 +67,7 @@ function draw(plot, isZoomed) {
   const [left, right] = [start, end].map((t) => (width * (t - logStart)) / (logEnd - logStart));
   let [top, bottom] = [0, height];
   let labels = plot.wholeLogLabels;
-  if (isZoomed && area.dataset.low) {
+  if (isZoomed && !area.closest(".fixed")) {
     [top, bottom] = visibleRange(plot, left, right);
     const value = (y) => area.dataset.high - (y / height) * (area.dataset.high - area.dataset.low);
     const step = roundStep((value(top) - value(bottom)) / 6);
@@ -77,6 +81,12 @@ function draw(plot, isZoomed) {
   const days = DAY * Math.max(roundStep(least / DAY), 1);
   const step = page.steps.split(" ").map(Number).find((one) => one >= least) ?? days;
   area.querySelector(".x").replaceChildren(...gridLines(start, end, step, "left", timeLabel));
+  for (const mark of area.querySelectorAll(".mark")) {
+    const { from, to } = mark.firstChild.dataset;
+    const share = ((Number(from) + Number(to)) / 2 - start) / (end - start);
+    mark.style.left = `${100 * share}%`;
+    mark.hidden = share < 0 || share > 1;
+  }
 }
 
 function show(middle, length) {
@@ -121,13 +131,23 @@ for (const button of document.querySelectorAll(".zoom button")) {
   button.parentElement.hidden = false;
 }
 for (const { area } of plots) {
-  area.onpointerdown = (press) => press.button === 0 && selectByDragging(area, press);
-  area.ondblclick = () => show(start, Infinity);
+  area.onpointerdown = (press) => {
+    if (press.button === 0 && !press.target.closest("a")) selectByDragging(area, press);
+  };
+  area.ondblclick = (click) => click.target.closest("a") || show(start, Infinity);
+}
+// A link to a turn shows it with as much again on either side, and at least a minute in all.
+for (const link of document.querySelectorAll("a[data-from]")) {
+  link.onclick = (click) => {
+    const [from, to] = [Number(link.dataset.from), Number(link.dataset.to)];
+    show((from + to) / 2, Math.max(3 * (to - from), 60));
+    if (link.closest(".timed")) click.preventDefault(); // the plot is already in view
+  };
 }
 show(start, Infinity);
 
 // Not every browser opens the folds around the target of a link.
-for (const link of document.querySelectorAll("td a")) {
+for (const link of document.querySelectorAll("td a:not([data-from])")) {
   link.onclick = () => {
     let fold = document.querySelector(link.hash);
     while ((fold = fold.parentElement.closest("details"))) fold.open = true;

@@ -44,7 +44,8 @@ class Browser:
         return answer["result"]
 
     def open(self, path, width, scripts=True):
-        size = {"width": width, "height": 844, "deviceScaleFactor": 1, "mobile": width < 600}
+        self._is_phone = width < 600
+        size = {"width": width, "height": 844, "deviceScaleFactor": 1, "mobile": self._is_phone}
         self.call("Emulation.setDeviceMetricsOverride", **size)
         self.call("Emulation.setScriptExecutionDisabled", value=not scripts)
         self.events.clear()
@@ -67,16 +68,21 @@ class Browser:
 
     def drag(self, selector, start, end):
         """With the mouse, between two fractions of the first match's width. Equal ones click."""
-        box = self.evaluate(
-            f"{{ const e = document.querySelector({json.dumps(selector)});"
-            "e.scrollIntoView({block: 'center'}); e.getBoundingClientRect().toJSON() }"
-        )
         for kind, share in (("mousePressed", start), ("mouseMoved", end), ("mouseReleased", end)):
-            place = {"x": box["x"] + share * box["width"], "y": box["y"] + box["height"] / 2}
+            place = self._place(selector, share)
             self.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1, **place)
 
     def click(self, selector):
         self.drag(selector, 0.5, 0.5)
+
+    def point(self, selector, share=0.5):
+        """Hover over the first match, or tap it on a phone."""
+        place = self._place(selector, share)
+        if self._is_phone:
+            self.call("Input.dispatchTouchEvent", type="touchStart", touchPoints=[place])
+            self.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+        else:
+            self.call("Input.dispatchMouseEvent", type="mouseMoved", **place)
 
     def screenshot(self, **options):
         return base64.b64decode(self.call("Page.captureScreenshot", **options)["data"])
@@ -84,6 +90,13 @@ class Browser:
     def close(self):
         self._process.terminate()
         self._process.communicate(timeout=_PATIENCE)
+
+    def _place(self, selector, share):
+        box = self.evaluate(
+            f"{{ const e = document.querySelector({json.dumps(selector)});"
+            "e.scrollIntoView({block: 'center'}); e.getBoundingClientRect().toJSON() }"
+        )
+        return {"x": box["x"] + share * box["width"], "y": box["y"] + box["height"] / 2}
 
     def _receive(self):
         while b"\0" not in self._unread:

@@ -8,6 +8,7 @@ from support import autopilot_logs
 from support.flights import FLOW, REAL, fly, settings, turns
 from support.reports import result_of, with_drag
 
+from flow_estimator.base.codes import cure, explained
 from flow_estimator.base.notices import Notice
 from flow_estimator.cli.main import main
 from flow_estimator.errors import LogError
@@ -15,6 +16,7 @@ from flow_estimator.report import write_report
 from flow_estimator.report.maneuvers import FEW, choose
 from flow_estimator.simulation import missions
 from flow_estimator.simulation.missions import straight
+from flow_estimator.tracking.records import Rejection
 
 HOSTILE = "<script>alert('x')<br>&amp;"
 
@@ -87,7 +89,7 @@ def test_differences_from_a_reference_are_summed_up(orbit, tmp_path):
     (tmp_path / "buoy.csv").write_text("\n".join(["time,flow_east,flow_north", *rows]))
     cells = page_of(orbit, tmp_path, tmp_path / "buoy.csv").text.split("|")
     assert float(cells[cells.index("RMS distance") + 1].split()[0]) == pytest.approx(0.2, abs=0.03)
-    assert cells[cells.index("Reference inside the 95% ellipse") + 1].strip() == "0%"
+    assert cells[cells.index("Within the estimate's error (95% ellipse)") + 1].strip() == "0%"
     assert "The reference disagrees." in cells
 
 
@@ -95,7 +97,7 @@ def test_a_reference_that_agrees_raises_no_alarm(orbit, tmp_path):
     rows = [f"{time},{FLOW.real},{FLOW.imag}" for time in range(0, 300, 20)]
     (tmp_path / "buoy.csv").write_text("\n".join(["time,flow_east,flow_north", *rows]))
     text = page_of(orbit, tmp_path, tmp_path / "buoy.csv").text
-    assert "Distance from the reference" in text
+    assert "Typical difference from the reference" in text
     assert "disagrees" not in text
 
 
@@ -110,6 +112,13 @@ def test_of_hundreds_of_manoeuvres_a_few_are_drawn_and_the_worst_is_one(orbit):
     chosen = choose([usual] * 123 + [dataclasses.replace(usual, flow=wide)] + [usual] * 300)
     assert len(chosen) <= FEW
     assert chosen[123] == ["least precise"]
+
+
+def test_a_long_table_folds_its_later_rows_and_loses_none(orbit, tmp_path):
+    rejected = [Rejection(n, n + 1.0, "gap", explained("gap", f"gap {n}")) for n in range(45)]
+    text = page_of(dataclasses.replace(orbit, rejected=rejected), tmp_path).text
+    assert "|15 more|" in text
+    assert all(f"|gap {n}|{cure('gap')}|" in text for n in range(45))
 
 
 def test_the_sea_trial_is_called_simulated(tmp_path, monkeypatch):
@@ -152,14 +161,14 @@ def test_gaps_and_dropped_samples_are_counted(tmp_path):
     assert re.search("1 gap of over 10 s, 0:00:3[01] in all. It has 1 shorter dropout,", text)
 
 
-def test_the_verdict_is_the_one_in_hindsight_and_the_planners_is_still_shown(orbit, tmp_path):
+def test_the_verdict_is_the_one_in_hindsight_and_the_live_one_is_still_shown(orbit, tmp_path):
     smoothed = [dataclasses.replace(flow, east=0.0, north=0.9) for flow in orbit.published]
     text = page_of(dataclasses.replace(orbit, smoothed=smoothed), tmp_path).text
     assert "The current was 0.90 m/s (1.7 knots) toward 0° (N)" in text
-    assert text.count("In hindsight|") == text.count("What the planner heard|") == 2
+    assert text.count("In hindsight|") == text.count("Live estimate|") == 2
 
 
-def test_the_planners_arrows_are_drawn_where_hindsight_has_no_direction(orbit, tmp_path):
+def test_the_live_arrows_are_drawn_where_hindsight_has_no_direction(orbit, tmp_path):
     smoothed = [dataclasses.replace(f, covariance=1e4 * f.covariance) for f in orbit.published]
     text = page_of(dataclasses.replace(orbit, smoothed=smoothed), tmp_path).text
     assert "Each arrow points where" in text

@@ -11,10 +11,10 @@ from flow_estimator.tracking.records import ELLIPSE_95, Rejection
 STEPS = np.arange(200)
 
 
-def verdict(vectors, error_bar, medium=Medium.WATER):
+def verdict(vectors, error_bar, medium=Medium.WATER, step=1.0):
     vectors, bars = np.broadcast_arrays(vectors + 0j * STEPS, error_bar)
     covariance = (bars**2 / ELLIPSE_95)[:, None, None] * np.eye(2)
-    return summarise(FlowHistory(STEPS * 1.0, vectors, covariance), medium).sentence
+    return summarise(FlowHistory(STEPS * step, vectors, covariance), medium).sentence
 
 
 @pytest.mark.parametrize(
@@ -27,9 +27,10 @@ def verdict(vectors, error_bar, medium=Medium.WATER):
         ),
         (0.028 * np.exp(1j * STEPS), 0.05, "No measurable current: under 0.08 m/s (0.16 knots)."),
         (0.3, 0.6, "The current is poorly known: its error bar, ±0.6 m/s (95%), is larger"),
-        (np.linspace(0.8, -0.4, 200), 0.05, "The current varied between 0.0"),
+        (np.linspace(0.8, 0.1, 200), 0.05, "The current varied between 0.1"),
+        (np.linspace(0.8, -0.4, 200), 0.05, "The current reversed at about 0:02:13"),
     ],
-    ids=["steady", "still", "poorly known", "tide"],
+    ids=["steady", "still", "poorly known", "easing", "reversing"],
 )
 def test_each_kind_of_current_has_its_sentence(vectors, error_bar, sentence):
     assert verdict(vectors, error_bar).startswith(sentence)
@@ -37,6 +38,20 @@ def test_each_kind_of_current_has_its_sentence(vectors, error_bar, sentence):
 
 def test_a_wind_is_named_by_where_it_comes_from():
     assert verdict(6.0, 1.2, Medium.AIR).startswith("The wind was 6.0 m/s (12 knots) from 270° (W)")
+
+
+def test_only_a_slow_reversal_of_water_is_called_the_tide():
+    slow = np.cos(np.pi * STEPS / 199)
+    assert verdict(0.6 * slow, 0.05, step=90).startswith("The tide turned at about 2:")
+    assert "tide turned 4 times" in verdict(np.cos(np.pi * STEPS / 50), 0.05, step=450)
+    assert "The wind reversed" in verdict(6 * slow, 0.5, Medium.AIR, step=90)
+    layers = np.where(STEPS % 50 < 25, 0.4, -0.3)
+    assert "The current reversed 7 times" in verdict(layers, 0.05, step=90)
+
+
+def test_a_flow_that_veers_or_dies_away_has_not_reversed():
+    assert "no steady direction" in verdict(0.5 * np.exp(1j * STEPS / 120), 0.05, step=90)
+    assert "varied" in verdict(np.linspace(0.5, -0.04, 200), 0.05, step=90)
 
 
 def test_a_short_strong_spell_is_not_called_still_water():
