@@ -91,7 +91,13 @@ class Mounting:
         self.angles, self.is_from_tf = angles or self._given, angles is not None
         self.is_assumed = is_named and not angles
         self.origin = f"/tf_static ({self._base} to {frame})" if angles else "the default"
-        if is_named and not angles:
+        if is_named and self._transforms.lacks(frame):
+            self._warn(
+                "mounting_unknown",
+                f"/tf_static does not have {frame}, so the {self._role} sensor is taken to face "
+                "forward.",
+            )
+        elif is_named and not angles:
             root, in_root = self._transforms.from_root(frame)
             if _angle_between(self._as_read(in_root), NO_ROTATION) > _SAME_ANGLE:
                 self._warn(

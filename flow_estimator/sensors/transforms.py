@@ -13,6 +13,12 @@ _MAX_FRAMES = 10_000
 _MAX_DEPTH = 100  # links from a frame to its root; a longer chain is a loop
 
 
+def applies(topic: str, msgtype: str, velocity_topic: str) -> bool:
+    """Whether a topic is /tf_static, or a tf_static in a namespace above the velocity's topic."""
+    is_static = msgtype == MSGTYPE and topic.endswith(TOPIC)
+    return is_static and velocity_topic.startswith(topic.removesuffix(TOPIC) + "/")
+
+
 def frame_name(raw: bytes) -> str:
     """A frame's name as TF compares it: ROS 1's leading slash does not count."""
     return raw[:256].decode(errors="replace").replace("\0", "").lstrip("/")
@@ -38,6 +44,11 @@ class StaticTransforms:
                 self.changes += 1
         return True
 
+    def lacks(self, frame: str) -> bool:
+        """Whether there are transforms, and none of them names this frame."""
+        links = self._links
+        return bool(links) and frame not in links and all(frame != up for up, _ in links.values())
+
     def from_root(self, frame: str) -> tuple[str, Quaternion]:
         """The root of a frame's tree, and the frame's rotation in it. A loop has no root."""
         root, rotation = frame, NO_ROTATION
@@ -55,13 +66,13 @@ class StaticTransforms:
 
 
 def _links(message: Cursor) -> dict[str, tuple[str, Quaternion]]:
-    """A transform with no name, or with a zero or NaN quaternion, is passed over, as tf2 does."""
+    """As tf2 does, pass over a nameless frame, a frame's link to itself and a bad quaternion."""
     links = {}
     for _ in range(*message.read("I")):
         if message.raw.startswith(ROS1):
             message.read("I")  # the header's sequence number
         parent, child = frame_name(message.header()[1]), frame_name(message.string())
         rotation = message.read("d", "24x4d")
-        if parent and child and 0.5 < (size := hypot(*rotation)) < 2:
+        if parent and child and parent != child and 0.5 < (size := hypot(*rotation)) < 2:
             links[child] = parent, tuple(part / size for part in rotation)
     return links

@@ -21,13 +21,16 @@ from flow_estimator.sensors.transforms import MSGTYPE, StaticTransforms
 
 TRACK = ORBIT[150:170]
 TOPICS = {"velocity__topic": "v", "heading__topic": "h"}
+SENSORS = ("imu", "dvl_link")
 SIDEWAYS_IMU = ("base_link", "imu", (90, 0, 0))
 
 
 @pytest.fixture
 def read(tmp_path):
     def samples_and_warnings(links, velocity, heading=None, tf_topic="/tf_static", **values):
-        """TF is recorded after the first sensor messages."""
+        """TF is recorded after the first sensor messages. `links` override the straight ones."""
+        base = links[0][0] if links[0][0] == values.get("base_frame") else "base_link"
+        links = [*((base, frame, (0, 0, 0)) for frame in values.pop("straight", SENSORS)), *links]
         topics = {"/boat/v": velocity, "/boat/h": heading or (lambda s: None)}
         topics[tf_topic] = lambda s: s == TRACK[3] and static_transforms(*links)
         notices = Notices()
@@ -153,6 +156,17 @@ def test_tf_that_does_not_apply_changes_nothing(read, values, topic, warned):
 def test_a_vehicles_own_namespace_and_base_frame_are_followed(read):
     links, heading = [("boat/hull", "imu", (90, 0, 0))], lambda s: imu(s, (90, 0, 0))
     assert is_right(read(links, dvl, heading, "/boat/tf_static", base_frame="boat/hull")[0])
+
+
+def test_a_frames_link_to_itself_does_not_undo_its_mounting(read):
+    links = [SIDEWAYS_IMU, ("imu", "imu", (0, 0, 0)), ("base_link", "base_link", (30, 0, 0))]
+    assert is_right(read(links, dvl, lambda s: imu(s, (90, 0, 0)))[0])
+
+
+def test_a_sensor_that_tf_lacks_is_named(read):
+    samples, (notice,) = read([("base_link", "dvl", (0, 0, 0))], dvl, imu, straight=["imu"])
+    assert is_right(samples)
+    assert (notice.code, "dvl_link" in notice.message) == ("mounting_unknown", True)
 
 
 def test_a_loop_in_tf_gives_no_mounting(read):

@@ -13,8 +13,8 @@ MOUNTING = Section(
             "Remove the parameter, or correct TF. An empty `base_frame` ignores TF",
         ),
         "mounting_unknown": Code(
-            "`/tf_static` has the sensor's frame turned, but does not connect it to `base_frame`",
-            "Set `base_frame` to the vehicle's frame",
+            "`/tf_static` lacks the sensor's frame, or has it turned and apart from `base_frame`",
+            "Publish the sensor's frame in the vehicle's, and name that one in `base_frame`",
         ),
         "mounting_changed": Code(
             "`/tf_static` gave a new mounting after samples had been used, so the estimator "

@@ -10,7 +10,7 @@ from flow_estimator.logs.bag.files import earlier_splits
 from flow_estimator.logs.bag.recording import Recording, opened
 from flow_estimator.logs.bag.storage import Topic
 from flow_estimator.sensors.mounting import Mounting
-from flow_estimator.sensors.transforms import MSGTYPE, TOPIC, StaticTransforms
+from flow_estimator.sensors.transforms import StaticTransforms, applies
 from flow_estimator.settings import Settings
 
 
@@ -62,13 +62,7 @@ class RecordedTf:
 
     def _read(self, bag: Recording) -> bool:
         """True if the bag added to the transforms."""
-        topics = [
-            topic
-            for topic in bag.topics
-            if topic.msgtype == MSGTYPE
-            and topic.name.endswith(TOPIC)
-            and self._velocity.name.startswith(topic.name.removesuffix(TOPIC) + "/")
-        ]
+        topics = [one for one in bag.topics if applies(one.name, one.msgtype, self._velocity.name)]
         before = self.transforms.changes
         for _, _, raw in bag.messages(topics):
             self.transforms.add(raw)
