@@ -88,6 +88,11 @@
       # track or the propeller's RPM. Its scale is learned in turns. Empty uses none.
       topic: ""
 
+    flight_state:
+      # Topic that says whether an aircraft is in the air: a Bool that is true in flight, PX4's
+      # VehicleLandDetected, or mavros's ExtendedState. Empty leaves that to the motion.
+      topic: ""
+
     datum:
       # The origin of positions that come as latitude and longitude, north positive. If both this
       # and datum.longitude are 0, the origin is the one in state_file, or else the first fix.

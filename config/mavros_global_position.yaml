@@ -6,3 +6,4 @@
     velocity.frame: enu
     velocity.invert_z: true
     heading.convention: enu
+    flight_state.topic: mavros/extended_state

@@ -7,3 +7,4 @@
     velocity.frame: enu
     heading.topic: mavros/global_position/compass_hdg
     heading.convention: compass
+    flight_state.topic: mavros/extended_state

@@ -5,3 +5,4 @@
     velocity.topic: mavros/local_position/odom
     velocity.frame: body
     heading.convention: enu
+    flight_state.topic: mavros/extended_state

@@ -3,3 +3,4 @@
 /**:
   ros__parameters:
     velocity.topic: fmu/out/vehicle_odometry
+    flight_state.topic: fmu/out/vehicle_land_detected

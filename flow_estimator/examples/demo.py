@@ -28,7 +28,7 @@ from flow_estimator.settings import Value
 _TRUTH = {"flow_east": 0.3, "flow_north": -0.4}
 _TIME_SCALE, _PLAY_RATE = 50.0, 200.0
 # The player has applied these, and publishes plain Odometry.
-_INPUT_SETTINGS = ("velocity.", "heading.", "relative_speed.topic")
+_INPUT_SETTINGS = ("velocity.", "heading.", "relative_speed.topic", "flight_state.")
 
 
 class _Listener:

@@ -86,7 +86,7 @@ def examine(
 ) -> tuple[list[InputSummary], list[Candidate]]:
     """The usable topics, and the candidates in order of preference, with their turns gathered."""
     velocities, headings = choice.shortlist(bag, settings)
-    topics = choice.usable(bag, list(wire.TYPES))
+    topics = choice.usable(bag, [*wire.VELOCITY_TYPES, *wire.HEADING_TYPES, *wire.SPEED_TYPES])
     surveys = [_TopicSurvey(topic) for topic in topics]
     for received, index, raw in bag.messages(topics, lambda fraction: progress(fraction / 2)):
         surveys[index].add(raw, received)

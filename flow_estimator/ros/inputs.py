@@ -13,19 +13,23 @@ from rclpy.node import Node
 from flow_estimator.base.notices import Notice, Notices
 from flow_estimator.ros.static_tf import StaticTfListener
 from flow_estimator.ros.subscription import Subscription, check_topic_name
-from flow_estimator.samples.measurements import Measurement
-from flow_estimator.sensors import ROLES, Decoder, mounting
+from flow_estimator.samples.measurements import FlightState, Measurement, VehicleType
+from flow_estimator.sensors import ROLES, Decoder, mounting, transforms
+from flow_estimator.sensors.marine import shows_marine
 from flow_estimator.settings import Settings
 
 # Seconds of steady time, which runs on while /clock is paused.
 _LOOK_PERIOD_SEARCHING = 0.05
 _LOOK_PERIOD_CONNECTED = 0.5
+_SURVEY_PERIOD = 2.0  # between two readings of the whole graph, once the velocity flows
 _DISCOVERY_TIME = 2.0  # before which a missing topic is no fault
 _LEAST_SILENCE = 2.0
 _LEAST_LAPSE = 5.0  # for which a warning stands after its last cause
 
 _MISSED_MESSAGES = 5  # so many in a row mean that a topic has stopped
 _MAX_NAMED = 8
+_NEEDED = ("velocity", "heading")
+_MEASURED = (*_NEEDED, "relative_speed")  # the roles whose topics send steadily
 _TOPIC_FAULTS = (
     "topic_missing",
     "topic_type",
@@ -72,8 +76,10 @@ class Inputs:
         self._decoder = Decoder(settings, notices, self._tf.transforms)
         self._watches: dict[str, _Watch] = {}
         self._polled = self._instant()
-        self._looked = self._sample_time = -math.inf
+        self._looked = self._surveyed = self._sample_time = -math.inf
         self._moved_at = 0.0  # on the node's clock, which stays zero until /clock has started
+        self._pending: list[Measurement] = []  # what is known of the vehicle without a message
+        self._is_marine = False
         self._subscribe(settings)
 
     @property
@@ -102,7 +108,9 @@ class Inputs:
     @property
     def ended(self) -> bool:
         """Whether every input has been silent so long that no more samples are to be expected."""
-        return all(map(self._has_ended, self._watches.values()))
+        return all(
+            self._has_ended(each) for role, each in self._watches.items() if role in _MEASURED
+        )
 
     def _has_ended(self, watch: _Watch) -> bool:
         gone = not watch.subscription.connected
@@ -113,7 +121,9 @@ class Inputs:
         """Apply settings or raise `SettingsError`. True where the input's meaning has changed."""
         self._subscribe(settings)
         old, self._settings = self._settings, settings
-        changed = bool(old.groups_changed(settings) & {*ROLES, "datum", "base_frame"})
+        changed = bool(old.groups_changed(settings) & {*_MEASURED, "datum", "base_frame"})
+        if old.flight_state != settings.flight_state:
+            self._pending.append(FlightState(self._sample_time, False, is_known=False))
         if changed or old.method != settings.method:
             self._notices.clear(*_SETTING_FAULTS)
             self._decoder = Decoder(settings, self._notices, self._tf.transforms)
@@ -130,6 +140,8 @@ class Inputs:
                 watch.hear(now, self._polled.ros, len(batch))
         simulated = self._node.get_parameter("use_sim_time").value
         self._look(now)
+        while self._pending:
+            yield self._pending.pop(0)
         for arrival in heapq.merge(*batches, key=lambda arrival: arrival.system_time):
             received = arrival.system_time or self._polled.system
             if simulated:
@@ -146,7 +158,7 @@ class Inputs:
         for watch in self._watches.values():
             for code, message in self._faults(watch, now):
                 faults[code].append(message)
-                if code == "input_stopped" and watch.subscription.role != "relative_speed":
+                if code == "input_stopped" and watch.subscription.role in _NEEDED:
                     stopped.append(message)
         if self._settings.base_frame and (complaint := self._tf.complaint()):
             faults["package_missing"].append(complaint)
@@ -160,7 +172,8 @@ class Inputs:
     def _faults(self, watch: _Watch, now: float) -> Iterator[tuple[str, str]]:
         topic = watch.subscription
         usual = max(_LEAST_SILENCE, _MISSED_MESSAGES * watch.interval)
-        if self._silence(watch) > min(usual, self._settings.maneuver.max_gap):
+        is_silent = self._silence(watch) > min(usual, self._settings.maneuver.max_gap)
+        if is_silent and topic.role in _MEASURED:
             yield "input_stopped", f"the {topic.role} on {topic.name} has stopped"
         if len(topic.publishers) > 1:
             yield (
@@ -199,16 +212,34 @@ class Inputs:
                 self._watches[role] = _Watch(subscription, opened=time.monotonic())
 
     def _look(self, now: float) -> None:
-        # A speed sensor may be gone for good, and the search is not free.
+        # An optional input may be absent for good, and the search is not free.
+        flows = self._watches["velocity"].subscription.messages > 0
         searching = any(
             not (topic.connected or topic.package_error)
-            and (topic.role != "relative_speed" or not topic.messages)
+            and (
+                topic.role in _NEEDED or not (topic.messages if topic.role in _MEASURED else flows)
+            )
             for topic in self.subscriptions
         )
         if now - self._looked >= (_LOOK_PERIOD_SEARCHING if searching else _LOOK_PERIOD_CONNECTED):
             self._looked = now
             for subscription in self.subscriptions:
                 subscription.look()
+            if searching or not flows or now - self._surveyed >= _SURVEY_PERIOD:
+                self._surveyed = now
+                self._survey()
+
+    def _survey(self) -> None:
+        """Find the vehicle's other topics that matter, as replay does among a bag's."""
+        velocity = self._watches["velocity"].subscription.name
+        for name, msgtypes in self._node.get_topic_names_and_types():
+            for msgtype in msgtypes:
+                if transforms.applies(name, msgtype, velocity):
+                    self._tf.listen(name)
+                elif not self._is_marine and shows_marine(name, msgtype, velocity):
+                    self._is_marine = self._node.count_publishers(name) > 0
+                    if self._is_marine:
+                        self._pending.append(VehicleType(self._sample_time, "marine"))
 
     def _instant(self) -> _Instant:
         return _Instant(time.time(), self._node.get_clock().now().nanoseconds * 1e-9)

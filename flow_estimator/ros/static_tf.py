@@ -1,15 +1,12 @@
-"""Listens to /tf_static, for the sensors' mountings."""
+"""Listens to /tf_static, and to a vehicle's own tf_static, for the sensors' mountings."""
 
 from __future__ import annotations
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.ros.subscription import PackageError, PolledSubscription
+from flow_estimator.ros.subscription import LATCHED, PackageError, PolledSubscription
 from flow_estimator.sensors.transforms import MSGTYPE, TOPIC, StaticTransforms
-
-_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # as tf2's listener
 
 
 class StaticTfListener:
@@ -18,20 +15,29 @@ class StaticTfListener:
     def __init__(self, node: Node, notices: Notices) -> None:
         self.transforms = StaticTransforms()
         self._node, self._notices = node, notices
-        self._subscription: PolledSubscription | None = None
+        self._subscriptions: list[PolledSubscription] = []
+        self._topics: list[str] = []  # after remapping
         self._error = ""
+        self.listen(TOPIC)
+
+    def listen(self, topic: str) -> None:
+        if (name := self._node.resolve_topic_name(topic)) in self._topics:
+            return
+        self._topics.append(name)
         try:
-            self._subscription = PolledSubscription(node, TOPIC, MSGTYPE, _LATCHED)
+            self._subscriptions.append(PolledSubscription(self._node, topic, MSGTYPE, LATCHED))
         except PackageError as error:
             self._error = str(error)
 
     def poll(self) -> None:
-        for _, raw in self._subscription.take() if self._subscription else ():
-            if not self.transforms.add(raw):
-                self._notices.count("bad_message")
+        for subscription in self._subscriptions:
+            for _, raw in subscription.take():
+                if not self.transforms.add(raw):
+                    self._notices.count("bad_message")
 
     def complaint(self) -> str:
-        """Why a published /tf_static cannot be read, or ""."""
-        if self._error and self._node.get_publishers_info_by_topic(TOPIC):
-            return f"the mountings on {TOPIC} are not used, because {self._error}"
+        """Why a published tf_static cannot be read, or ""."""
+        for topic in self._topics if self._error else ():
+            if self._node.count_publishers(topic):
+                return f"the mountings on {topic} are not used, because {self._error}"
         return ""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.validate_topic_name import validate_topic_name
 
 from flow_estimator.errors import SettingsError
@@ -21,6 +21,7 @@ from flow_estimator.sensors import wire
 
 QUEUE_DEPTH = 4000  # 10 s at 400 Hz
 _SENSOR_DATA = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)  # as tf2's listener
 _MAX_CANDIDATES = 8
 
 
@@ -117,7 +118,7 @@ class Subscription:
         name = check_topic_name(self._node, f"{self.role}.topic", topic)
         if usable and (not self.connected or name != self.name):
             self.name = name
-            self._open(topic, usable[0])
+            self._open(topic, usable[0], self._qos(publishers))
         self.publishers = sorted(
             f"{publisher.node_namespace.rstrip('/')}/{publisher.node_name}"
             for publisher in publishers
@@ -135,10 +136,19 @@ class Subscription:
                 return topic, publishers
         return self.topic, []
 
-    def _open(self, topic: str, msgtype: str) -> None:
+    def _qos(self, publishers: list[Any]) -> QoSProfile:
+        """A flight state may be latched and sent only when it changes."""
+        is_latched = self.role == "flight_state" and all(
+            each.qos_profile.durability == LATCHED.durability
+            and each.qos_profile.reliability == LATCHED.reliability
+            for each in publishers
+        )
+        return LATCHED if is_latched else _SENSOR_DATA
+
+    def _open(self, topic: str, msgtype: str, qos: QoSProfile) -> None:
         self.close()
         try:
-            self._subscription = PolledSubscription(self._node, topic, msgtype, _SENSOR_DATA)
+            self._subscription = PolledSubscription(self._node, topic, msgtype, qos)
         except PackageError as error:
             self.package_error = str(error)
             return

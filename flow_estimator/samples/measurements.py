@@ -92,6 +92,13 @@ class FlightState(NamedTuple):
     in_transition: bool = False
     is_known: bool = True  # false where the autopilot says that it cannot tell
 
+    @staticmethod
+    def of(time: float, in_air: bool | None, in_transition: bool) -> FlightState:
+        """From an autopilot's two flags. A VTOL that tilts its rotors on the ground is landed."""
+        if in_air is None:
+            return FlightState(time, in_transition, in_transition, is_known=in_transition)
+        return FlightState(time, in_air, in_air and in_transition)
+
 
 Measurement = Sample | Velocity | Attitude | RelativeSpeed | Reset | VehicleType | FlightState
 

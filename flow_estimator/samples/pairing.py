@@ -29,6 +29,8 @@ from flow_estimator.samples.speed_sensor import SpeedJoiner
 from flow_estimator.samples.tailsitter import LEAST_PITCH, TailsitterCheck
 
 MAX_TIME = 1e11  # s: the year 5138
+_FLIGHT_STATE_LIFE = 10.0  # s of silence after which a periodic source is no longer believed
+_PERIODIC = 2  # repeats of a flight state that show that its source is periodic
 
 
 class Pairer:
@@ -51,6 +53,8 @@ class Pairer:
         self.has_velocity = False
         self.vehicle_type = "auto"  # as the input last gave it
         self.flight_state: FlightState | None = None  # likewise, or None if it is not known
+        self._state_repeats = 0
+        self._state_heard = math.nan  # the time of the first sample after it came
 
     def renewed(self) -> Pairer:
         """An empty one that keeps what the input has said of the vehicle, perhaps only once."""
@@ -79,6 +83,8 @@ class Pairer:
         last = samples[-1]
         if last.pitch > LEAST_PITCH and not is_lost(last):
             self._tailsitter.add(last)
+        if self._state_repeats >= _PERIODIC:
+            self._age_flight_state(last.time)
         reading = last.relative_speed
         if self._speeds.in_use or reading == reading:
             return self._speeds.add_samples(samples, self.max_gap)
@@ -98,7 +104,7 @@ class Pairer:
         elif isinstance(measurement, VehicleType):
             self.vehicle_type = measurement.type
         elif isinstance(measurement, FlightState):
-            self.flight_state = measurement if measurement.is_known else None
+            self._add_flight_state(measurement)
         elif isinstance(measurement, Sample | Velocity) and _is_sound_mark(measurement):
             time, order = measurement.time, self._velocity_order
             if self._outages.takes_mark(time, order.last, self.max_gap):
@@ -107,6 +113,20 @@ class Pairer:
         else:
             self._notices.event("invalid_sample")
         return ()
+
+    def _add_flight_state(self, state: FlightState) -> None:
+        if not state.is_known:
+            self._state_repeats = 0
+        elif self.flight_state and self.flight_state[1:] == state[1:]:
+            self._state_repeats += 1
+        self.flight_state, self._state_heard = state if state.is_known else None, math.nan
+
+    def _age_flight_state(self, time: float) -> None:
+        """A source that died on the ground must not silence the whole flight."""
+        if math.isnan(self._state_heard):
+            self._state_heard = time
+        elif abs(time - self._state_heard) > _FLIGHT_STATE_LIFE:
+            self.flight_state, self._state_repeats = None, 0
 
     def _add_velocity(self, velocity: Sample | Velocity) -> list[Sample]:
         self.has_velocity = True

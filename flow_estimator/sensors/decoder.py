@@ -8,7 +8,15 @@ from dataclasses import replace
 from math import hypot, isfinite, isnan, nan
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.samples.measurements import Attitude, Measurement, RelativeSpeed, Reset, or_zero
+from flow_estimator.samples.measurements import (
+    Attitude,
+    FlightState,
+    Measurement,
+    RelativeSpeed,
+    Reset,
+    VehicleType,
+    or_zero,
+)
 from flow_estimator.sensors import wire
 from flow_estimator.sensors.clocks import SAME_CLOCK, Clocks
 from flow_estimator.sensors.faults import Faults
@@ -19,6 +27,7 @@ from flow_estimator.sensors.resets import ResetWatch
 from flow_estimator.sensors.stamps import Stamps
 from flow_estimator.sensors.transforms import StaticTransforms
 from flow_estimator.sensors.types.declaration import Fields
+from flow_estimator.sensors.types.flight_state import HOVERING, ON_THE_WING, TRANSITIONS
 from flow_estimator.sensors.validity import AngleUnit, LockCheck, is_velocity
 from flow_estimator.sensors.velocity import VelocityReader
 from flow_estimator.settings import Settings
@@ -26,10 +35,11 @@ from flow_estimator.settings import Settings
 # REP 105's and URDF's names for frames that move with the vehicle.
 _BODY_FRAME = re.compile(r"(?i)(^|[/_])(base|body|link)($|[/_])")
 _BOTTOM_TRACK_RUN = 100  # messages before a warning that a DVL gives no water track
+_BY_VTOL_STATE = {HOVERING: "multirotor", ON_THE_WING: "fixed_wing"}
 
 
 class Decoder:
-    """One velocity topic and, if the settings name them, one of heading and one of speed.
+    """One velocity topic and, if the settings name them, those of the other inputs.
 
     Each method is named for its input. `received` is when the message arrived, in seconds on any
     one clock. A bad message is counted in `notices`; none raises. One that only lacks a usable
@@ -154,6 +164,16 @@ class Decoder:
         if not isfinite(value):
             return self._faults.report("invalid_relative_speed")
         return self._speeds.add(fields.stamp, received, (value,))
+
+    def flight_state(self, msgtype: str, raw_cdr: bytes, received: float) -> Sequence[Measurement]:
+        """Gives a `FlightState`, and a VTOL's mode. Both hold from their arrival on."""
+        fields = wire.parse(msgtype, raw_cdr)
+        if fields is None or msgtype not in wire.FLIGHT_STATE_TYPES:
+            return self._faults.report("bad_message")
+        time = received + self._stamps.lead
+        state = FlightState.of(time, fields.in_air, fields.vtol_state in TRANSITIONS)
+        mode = _BY_VTOL_STATE.get(fields.vtol_state)
+        return (VehicleType(time, mode), state) if mode else (state,)
 
     def _reading(self, fields: Fields, time: float) -> float:
         if not isnan(fields.number):

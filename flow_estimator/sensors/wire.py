@@ -10,7 +10,7 @@ import re
 from struct import error as StructError
 
 from flow_estimator.sensors.encoding import ROS1, START, Cursor
-from flow_estimator.sensors.types import airspeed, dvl, gps_fix, px4, standard
+from flow_estimator.sensors.types import airspeed, dvl, flight_state, gps_fix, px4, standard
 from flow_estimator.sensors.types.declaration import Fields
 
 # The likeliest to be the wanted topic come first.
@@ -33,15 +33,16 @@ TYPES = {
         *standard.POSES,
         *standard.FLOATS,
         *standard.BARE_TWISTS,
+        *flight_state.TYPES,
     )
 }
 
 # For each input, by the name of its group of settings, the types that can give it.
 ROLES = {
     role: tuple(name for name, kind in TYPES.items() if getattr(kind, role))
-    for role in ("velocity", "heading", "relative_speed")
+    for role in ("velocity", "heading", "relative_speed", "flight_state")
 }
-VELOCITY_TYPES, HEADING_TYPES, SPEED_TYPES = ROLES.values()
+VELOCITY_TYPES, HEADING_TYPES, SPEED_TYPES, FLIGHT_STATE_TYPES = ROLES.values()
 ODOMETRY, VECTOR, DVL = standard.ODOMETRY.name, standard.VECTOR.name, dvl.DVL.name
 
 

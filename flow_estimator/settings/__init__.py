@@ -45,6 +45,7 @@ class Settings:
     velocity: inputs.VelocitySettings = inputs.VelocitySettings()
     heading: inputs.HeadingSettings = inputs.HeadingSettings()
     relative_speed: inputs.RelativeSpeedSettings = inputs.RelativeSpeedSettings()
+    flight_state: inputs.FlightStateSettings = inputs.FlightStateSettings()
     datum: DatumSettings = DatumSettings()
     maneuver: estimation.ManeuverSettings = estimation.ManeuverSettings()
     buffer: estimation.BufferSettings = estimation.BufferSettings()

@@ -50,6 +50,15 @@ class RelativeSpeedSettings:
 
 
 @dataclass(frozen=True)
+class FlightStateSettings:
+    topic: str = setting(
+        "",
+        "Topic that says whether an aircraft is in the air: a Bool that is true in flight, PX4's "
+        "VehicleLandDetected, or mavros's ExtendedState. Empty leaves that to the motion.",
+    )
+
+
+@dataclass(frozen=True)
 class HeadingSettings:
     topic: str = setting("", "Topic with the heading. Empty takes the Odometry's own orientation.")
     convention: str = setting(

@@ -5,10 +5,13 @@ import signal
 import time
 
 import pytest
-from support.dds import Probe
+from support.dds import LATCHED, Probe
+from support.flights import settings
 from support.rig import FLOW, ODOMETRY, Rig, flow_of, seconds, send, turn
 
+from flow_estimator.base.notices import Notices
 from flow_estimator.ros.messages import build
+from flow_estimator.samples.pairing import Pairer
 from flow_estimator.sensors import odometry_fields
 
 qos = pytest.importorskip("rclpy.qos")
@@ -208,3 +211,24 @@ def test_while_the_velocity_is_silent_the_flow_ages_with_the_headings_stamps():
         rig.wait_for(lambda: seconds(flows[-1].header.stamp) > end - 2, "a later stamp")
         assert flow_of(flows[-1]) == pytest.approx(FLOW, abs=0.05)
         assert rig.status()["samples"] == "260"
+
+
+def test_a_latched_flight_state_and_a_depth_are_found_whenever_they_start():
+    from flow_estimator.ros.inputs import Inputs
+
+    with Probe() as probe:
+        send(probe.publisher("in_air", "std_msgs/msg/Bool", LATCHED), {"data": False})
+        notices, pairer = Notices(), Pairer(Notices())
+        inputs = Inputs(probe.node, settings(flight_state__topic="in_air"), notices)
+
+        def polled():
+            for measurement in inputs.poll():
+                pairer.add(measurement)
+            return pairer
+
+        assert not probe.wait_for(lambda: polled().flight_state, "the state").in_air
+        assert pairer.vehicle_type == "auto"
+        probe.publisher("depth", "std_msgs/msg/Float64")
+        probe.wait_for(lambda: polled().vehicle_type == "marine", "the depth")
+        assert not inputs.reconfigure(settings())  # the flow is kept
+        assert polled().flight_state is None

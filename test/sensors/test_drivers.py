@@ -32,7 +32,9 @@ def test_each_preset_reads_its_drivers_messages(tmp_path, driver):
     preset = Settings().updated(parameter_file.load(CONFIG / f"{driver}.yaml"))
     result = replay(write_bag(tmp_path / "bag", DRIVERS[driver]), preset)
     assert_right(result)
-    assert codes(result.warnings) <= {"bad_orientation"}  # some compasses start without a heading
+    # Some compasses start without a heading, and these bags lack the flight state.
+    missed = {"no_flight_state"} if driver in bags.FLIGHT_STATES else set()
+    assert codes(result.warnings) - {"bad_orientation"} == missed
 
 
 VELOCITIES = {

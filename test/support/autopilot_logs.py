@@ -23,6 +23,8 @@ class State(NamedTuple):
     height: float
     hovers: bool = False  # a VTOL's phase
     dead_reckoning: bool = False
+    landed: bool = False
+    in_transition: bool = False
 
     @property
     def latitude(self):
@@ -63,6 +65,7 @@ def ulog(states, filter_valid=True, without=(), airframe=None):
             "system_type": MAV_TYPES.get(airframe, 0),
             "vehicle_type": 0 if airframe is None else 1 if s.hovers else 2,
             "is_vtol": airframe in _VTOLS,
+            "in_transition_mode": s.in_transition,
         }
         local = {"x": s.x, "y": s.y, "z": -s.height, "vx": s.north, "vy": s.east, "vz": -CLIMB}
         return {
@@ -73,6 +76,7 @@ def ulog(states, filter_valid=True, without=(), airframe=None):
                 "dead_reckoning": s.dead_reckoning,
             },
             "vehicle_status": status,
+            "vehicle_land_detected": {"landed": s.landed},
             "vehicle_gps_position": {
                 "time_utc_usec": round((BOOT + s.time) * 1e6),
                 "lat": round(s.latitude * 1e7),
@@ -117,7 +121,9 @@ _DATAFLASH = {
     "ARSP": ("QBfBBB", "TimeUS,I,Airspeed,U,H,Pri"),
     "MSG": ("QZ", "TimeUS,Message"),
     "PARM": ("QNf", "TimeUS,Name,Value"),
-    "QTUN": ("Qf", "TimeUS,ThO"),
+    "QTUN": ("QfB", "TimeUS,ThO,Ast"),
+    "STAT": ("QB", "TimeUS,isFlying"),
+    "EV": ("QB", "TimeUS,Id"),
 }
 _PACKED = {"c": ("h", 100), "C": ("H", 100), "e": ("i", 100), "L": ("i", 1e7)}
 _TEXTS = {"Z": "64s", "N": "16s"}
@@ -129,7 +135,8 @@ def _dataflash_rows(states, filter_valid, without, airframe):
     if airframe:
         yield "MSG", [1, f"{_FIRMWARE.get(airframe, 'ArduPlane')} V4.5.7 (2a3dc4b7), custom"]
         yield "PARM", [1, "FRAME_CLASS", 2 if airframe in ("boat", "copter") else 1]
-    for s in states:
+    states = list(states)
+    for before, s in zip([states[0], *states], states, strict=False):
         week, seconds = divmod(BOOT + s.time - 315_964_800 + 18, 604_800)
         course = math.degrees(math.atan2(s.east, s.north)) % 360
         fix = [s.latitude, s.longitude, s.height, math.hypot(s.east, s.north), course, -CLIMB]
@@ -143,7 +150,9 @@ def _dataflash_rows(states, filter_valid, without, airframe):
             ("GPS", 0, 1 if s.dead_reckoning else 3, round(seconds * 1e3), int(week), *fix, 1),
             ("ARSP", 0, 3.0, 1, 1, 1),
             ("ARSP", 1, AIRSPEED, 1, 1, 1),
-            *([("QTUN", 0.5)] if s.hovers else []),
+            *([("QTUN", 0.5, 5 * s.in_transition)] if s.hovers else []),
+            *([("STAT", int(not s.landed))] if airframe in ("plane", *_VTOLS) else []),
+            *([("EV", 18 if s.landed else 28)] if s.landed != before.landed else []),
         ]
         stamp = round(s.time * 1e6)
         yield from ((name, [stamp, *values]) for name, *values in rows if name not in without)
@@ -191,13 +200,13 @@ def tlog(states, filter_valid=True, without=(), boot=BOOT, system=1, airframe=No
         # The tailsitter runs PX4. The VTOL runs ArduPlane, and hovers in QLOITER.
         mav_type = 1 if airframe == "vtol" else MAV_TYPES.get(airframe, 0)
         maker, mode = 12 if airframe == "tailsitter" else 3, 19 if s.hovers else 10
-        vtol_state = (3 if s.hovers else 4) if airframe == "tailsitter" else 0
+        vtol_state = (1 if s.in_transition else 3 if s.hovers else 4) * (airframe == "tailsitter")
         flags = 63 if filter_valid and not s.dead_reckoning else 165
         fix_type = 1 if s.dead_reckoning else 3
         messages = [
             (autopilot, autopilot.attitude_encode(ms, roll, pitch, yaw, 0, 0, 0)),
-            (autopilot, autopilot.heartbeat_encode(mav_type, maker, 0, mode, 4)),
-            (autopilot, autopilot.extended_sys_state_encode(vtol_state, 2)),
+            (autopilot, autopilot.heartbeat_encode(mav_type, maker, 0, mode, 3 if s.landed else 4)),
+            (autopilot, autopilot.extended_sys_state_encode(vtol_state, 1 if s.landed else 2)),
             (gimbal, gimbal.attitude_encode(ms + 1, 0, 0, 1, 0, 0, 0)),
             (autopilot, autopilot.ekf_status_report_encode(flags, *[0] * 5)),
             (autopilot, autopilot.global_position_int_encode(ms, *map(round, fused))),

@@ -23,6 +23,7 @@ POSE, QUATERNION = "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/Quaternio
 TWIST = "geometry_msgs/msg/TwistStamped"
 TWIST_WITH_COVARIANCE = "geometry_msgs/msg/TwistWithCovarianceStamped"
 FIX, IMU = "sensor_msgs/msg/NavSatFix", "sensor_msgs/msg/Imu"
+BOOL = "std_msgs/msg/Bool"
 FLOAT64, FLOAT32 = "std_msgs/msg/Float64", "std_msgs/msg/Float32"
 ORBIT = [s._replace(time=EPOCH + s.time) for s in fly(*turns(370, leg=20), rate=5.0)]
 # A vehicle that is nose down and heeled, so that turning a body twist by yaw alone would show.
@@ -152,6 +153,23 @@ def airspeed(sample, msgtype, speed, source=1):
     }[msgtype]
 
 
+def flight_state(sample, msgtype, in_air=True, vtol_state=0):
+    return msgtype, {
+        BOOL: {"data": in_air},
+        driver_types.LAND_DETECTED: {
+            "timestamp": round(sample.time * 1e6),
+            "maybe_landed": True,
+            "landed": not in_air,
+            "in_ground_effect": True,
+        },
+        driver_types.EXTENDED_STATE: {
+            "header": header(sample),
+            "vtol_state": vtol_state,
+            "landed_state": {True: 2, False: 1, None: 0}[in_air],
+        },
+    }[msgtype]
+
+
 def static_transforms(*links):
     """Each link is a parent, a child, and the child's yaw, pitch and roll in degrees."""
     transforms = [
@@ -229,7 +247,15 @@ def decoded(velocity, heading=None, samples=ORBIT, speed=None, **values):
     return list(paired(measurements, notices, 10.0)), notices
 
 
-# For each file in config/, its driver's topics.
+# For the presets that have one, the driver's flight state.
+FLIGHT_STATES = {
+    "px4": ("/fmu/out/vehicle_land_detected", driver_types.LAND_DETECTED),
+    **{
+        f"mavros_{plugin}": ("/mavros/extended_state", driver_types.EXTENDED_STATE)
+        for plugin in ("local_position", "global_position", "gps_compass")
+    },
+}
+# For each preset, its driver's other topics.
 DRIVERS = {
     "robot_localization": {"/odometry/filtered": odometry},
     "mavros_local_position": {"/mavros/local_position/odom": odometry},

@@ -6,6 +6,8 @@ GPS_FIX = "gps_msgs/msg/GPSFix"
 AIRSPEED_VALIDATED = "px4_msgs/msg/AirspeedValidated"
 VFR_HUD = "mavros_msgs/msg/VfrHud"
 ARDUPILOT_AIRSPEED = "ardupilot_msgs/msg/Airspeed"
+LAND_DETECTED = "px4_msgs/msg/VehicleLandDetected"
+EXTENDED_STATE = "mavros_msgs/msg/ExtendedState"
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
 
 # Each line is a type, and the fields in a row that have it.
@@ -65,6 +67,14 @@ _LAYOUTS = {
         std_msgs/Header header
         geometry_msgs/Vector3 true_airspeed
         float32 eas_2_tas""",
+    LAND_DETECTED: """
+        uint64 timestamp
+        bool freefall ground_contact maybe_landed landed in_ground_effect in_descend
+        bool has_low_throttle vertical_movement horizontal_movement rotational_movement
+        bool close_to_ground_or_skipped_check at_rest""",
+    EXTENDED_STATE: """
+        std_msgs/Header header
+        uint8 vtol_state landed_state""",
     TF_MESSAGE: "geometry_msgs/TransformStamped[] transforms",
 }
 

@@ -6,7 +6,7 @@ from functools import reduce
 
 from flow_estimator import logs
 from flow_estimator.base.notices import Notices
-from flow_estimator.samples.measurements import VehicleType
+from flow_estimator.samples.measurements import FlightState, VehicleType
 from flow_estimator.settings import Settings
 
 FLOW = 0.3 - 0.4j
@@ -43,5 +43,5 @@ def read_log(folder, content, columns=None, settings=None, with_type=False):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     notices = Notices()
     found = list(logs.read(path, Settings().updated(settings or {}), notices, columns=columns))
-    found = [each for each in found if with_type or not isinstance(each, VehicleType)]
+    found = [each for each in found if with_type or not isinstance(each, VehicleType | FlightState)]
     return found, {notice.code: notice.message for notice in notices.warnings}

@@ -18,6 +18,10 @@ LOGS = Section(
             "Replay picked the bag's heading topic",
             "Name it in `heading.topic`, because the node does not pick one",
         ),
+        "no_flight_state": Code(
+            "The bag lacks `flight_state.topic`, so the motion shows when the aircraft flies",
+            "Record that topic too",
+        ),
         "heading_topic_unset": Code(
             "The bag has possible headings, and replay could not pick one",
             "Set `heading.topic`",

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,13 +14,21 @@ import numpy as np
 from flow_estimator.fitting.types import Floats, Mask
 from flow_estimator.logs.autopilot import airframes
 from flow_estimator.logs.autopilot.flight import Flight
+from flow_estimator.logs.autopilot.flight_states import (
+    USUAL_TRANSITION,
+    Flag,
+    during,
+    flag,
+    flight_states,
+    spans_of,
+)
 from flow_estimator.logs.autopilot.series import Messages, Series, along, boot_time
 from flow_estimator.samples.measurements import VehicleType
 
 _FILTERS = ("XKF", "NKF", "EKF")  # EKF3, EKF2, and the first
 _ATTITUDES = ("ATT", "XKF1", "NKF1", "EKF1", "AHR2")
 _FILTER_PARTS = [f"{name}{part}" for name in _FILTERS for part in "124"]
-WANTED = {"GPS", "ARSP", "MSG", "PARM", "QTUN", *_ATTITUDES, *_FILTER_PARTS}
+WANTED = {"GPS", "ARSP", "MSG", "PARM", "QTUN", "STAT", "EV", *_ATTITUDES, *_FILTER_PARTS}
 
 # Bits of the filter's solution status.
 _HAS_VELOCITY, _HOLDS_POSITION, _DEAD_RECKONING = 1 << 1, 1 << 7, 1 << 18
@@ -29,6 +40,7 @@ _BY_FIRMWARE = {
 }
 _BOAT = 2  # Rover's FRAME_CLASS
 _MOTORS_OFF = 2.0  # s without QTUN, which a QuadPlane logs only while its lift motors run
+_LAND_COMPLETE, _NOT_LANDED = 18, 28  # Copter's events
 _FLYING = 5.0  # m/s over the ground
 _GPS_EPOCH = 315_964_800 - 18  # s since 1970, less the leap seconds since 2017
 _WEEK = 604_800  # s
@@ -48,6 +60,9 @@ def flight(fields: Mapping[str, Mapping[str, Any]]) -> Flight:
     utc = _GPS_EPOCH + _WEEK * gps.get("GWk", "Week") + gps.get("GMS", "TimeMS") / 1e3
     attitudes = [_attitude(log[name]) for name in _ATTITUDES]
     end = max(each.time.max(initial=0.0) for each in (gnss, *attitudes))
+    types = _vehicle_types(fields, log["QTUN"], gnss, end)
+    is_marine = any(each.type == airframes.MARINE for each in types)
+    in_air = () if is_marine else _in_air(log["STAT"], log["EV"])
     return Flight(
         filtered=[_filtered(log[f"{name}1"], log[f"{name}4"]) for name in _FILTERS],
         gnss=[gnss],
@@ -60,7 +75,8 @@ def flight(fields: Mapping[str, Mapping[str, Any]]) -> Flight:
             for wind in (log[f"{name}2"] for name in _FILTERS)
         ],
         boot_time=boot_time(gps.time, utc),
-        vehicle_types=_vehicle_types(fields, log["QTUN"], gnss, end),
+        vehicle_types=types,
+        flight_states=flight_states(in_air, _in_transition(log["QTUN"], types)),
         dead_reckoning=max(_dead_reckoning(log[f"{name}4"]) for name in _FILTERS),
     )
 
@@ -96,6 +112,35 @@ def _quadplane_phases(motor_times: Floats, gnss: Series, end: float) -> list[Veh
     flying = gnss.time[np.hypot(*gnss.columns[:2]) > _FLYING]
     has_flown = np.diff(np.searchsorted(flying, edges)) > 0 if gnss else True
     return airframes.vtol_phases(edges[:-1], (np.diff(edges) > _MOTORS_OFF) & has_flown)
+
+
+def _in_air(plane: Messages, events: Messages) -> Flag:
+    """Plane logs its state all the time, and Copter only each take-off and landing."""
+    if flying := plane.series(plane.get("isFlying")):
+        return flag(flying)
+    kind = events.get("Id")
+    is_wanted = np.isin(kind, (_LAND_COMPLETE, _NOT_LANDED))
+    changes = flag(events.series((kind == _NOT_LANDED).astype(float), valid=is_wanted))
+    return [(0.0, not changes[0][1]), *changes] if changes else ()
+
+
+def _in_transition(hover: Messages, phases: list[VehicleType]) -> Flag:
+    """A QuadPlane marks its forward transition as assisted flight, and does not mark the way back.
+
+    That is bit 0 of `QTUN.Ast`, which older firmware lacks.
+    `QTUN.Trn` is of no use, as it reads "waiting" in a hover too.
+    """
+    assists = hover.series(hover.get("Ast"))
+    changes = [*flag(replace(assists, columns=(assists.columns[0] % 2,))), (math.inf, False)]
+    assisted = [(start, end) for (start, is_set), (end, _) in pairwise(changes) if is_set]
+    spans = []
+    for start, end in spans_of(phases, airframes.MULTIROTOR) if len(hover) else ():
+        spans += [(max(a, start), min(b, end)) for a, b in assisted if a < end and b > start]
+        if start > -math.inf:
+            spans.append((start, min(start + USUAL_TRANSITION, end)))
+        if end < math.inf and not assists:
+            spans.append((max(end - USUAL_TRANSITION, start, 0.0), end))
+    return [change for change in during(spans) if change[0] < math.inf]
 
 
 def _timed(name: str, fields: Mapping[str, Any]) -> Messages:

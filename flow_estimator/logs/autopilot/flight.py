@@ -19,6 +19,7 @@ from flow_estimator.logs.request import Format, Request
 from flow_estimator.logs.text import conventions
 from flow_estimator.samples.measurements import (
     Attitude,
+    FlightState,
     Measurement,
     RelativeSpeed,
     Sample,
@@ -50,6 +51,7 @@ class Flight:
     winds: Sequence[Series]  # toward the north and the east
     boot_time: float = 0.0  # s since 1970, where the log tells
     vehicle_types: Sequence[VehicleType] = ()  # the first holds from the start of the log
+    flight_states: Sequence[FlightState] = ()  # likewise
     dead_reckoning: float = 0.0  # s of the filter's velocity that are left out for that reason
     is_tailsitter: bool = False  # if so, its attitude on the wing is already in the wing's axes
 
@@ -113,17 +115,22 @@ def _measurements(flight: Flight, request: Request) -> Iterator[Measurement]:
         streams.insert(0, _attitudes(attitude, flight, request))
     if sensor:
         streams.insert(0, (RelativeSpeed(start + t, v) for t, v in airspeeds[sensor].rows()))
-    return _with_types(heapq.merge(*streams, key=itemgetter(0)), flight)
+    stream: Iterator[Measurement] = heapq.merge(*streams, key=itemgetter(0))
+    return _with_changes(
+        _with_changes(stream, flight.flight_states, start), flight.vehicle_types, start
+    )
 
 
-def _with_types(stream: Iterator[Measurement], flight: Flight) -> Iterator[Measurement]:
-    """Puts the vehicle's type before the first measurement, and each change in its place."""
-    if not flight.vehicle_types:
+def _with_changes(
+    stream: Iterator[Measurement], changes: Sequence[VehicleType | FlightState], start: float
+) -> Iterator[Measurement]:
+    """Puts what holds at the start before the first measurement, and each change in its place."""
+    if not changes:
         return stream
     first = next(stream)
-    types = [each._replace(time=flight.boot_time + each.time) for each in flight.vehicle_types]
-    later = [each for each in types[1:] if each.time > first.time]
-    initial = types[-len(later) - 1]._replace(time=first.time)
+    timed = [each._replace(time=start + each.time) for each in changes]
+    later = [each for each in timed[1:] if each.time > first.time]
+    initial = timed[-len(later) - 1]._replace(time=first.time)
     return heapq.merge([initial, *later], itertools.chain([first], stream), key=itemgetter(0))
 
 

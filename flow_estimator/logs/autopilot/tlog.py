@@ -18,9 +18,16 @@ from flow_estimator.logs import packing
 from flow_estimator.logs.autopilot import airframes
 from flow_estimator.logs.autopilot.ardupilot import is_solved
 from flow_estimator.logs.autopilot.flight import Flight, as_format
+from flow_estimator.logs.autopilot.flight_states import (
+    USUAL_TRANSITION,
+    during,
+    flag,
+    flight_states,
+)
 from flow_estimator.logs.autopilot.series import Messages, along
 from flow_estimator.logs.request import Request
-from flow_estimator.samples.measurements import VehicleType
+from flow_estimator.samples.measurements import FlightState, VehicleType
+from flow_estimator.sensors.types.flight_state import IN_AIR, ON_GROUND, ON_THE_WING, TRANSITIONS
 
 _FIELDS = {
     "GLOBAL_POSITION_INT": ("vx", "vy", "vz", "lat", "lon", "alt", "hdg"),
@@ -31,11 +38,11 @@ _FIELDS = {
     "VFR_HUD": ("airspeed",),
     "WIND": ("speed", "direction"),
     "WIND_COV": ("wind_x", "wind_y"),
-    "HEARTBEAT": ("type", "autopilot", "custom_mode"),
-    "EXTENDED_SYS_STATE": ("vtol_state",),
+    "HEARTBEAT": ("type", "autopilot", "custom_mode", "system_status"),
+    "EXTENDED_SYS_STATE": ("vtol_state", "landed_state"),
 }
 _ARDUPILOT, _PX4 = 3, 12  # values of MAV_AUTOPILOT
-_NOT_A_VTOL, _ON_THE_WING = 0, 4  # values of MAV_VTOL_STATE
+_STANDBY, _ACTIVE = 3, 4  # values of MAV_STATE, by which ArduPilot says landed and flying
 _HOVER_MODES = (17, 18, 19, 20, 21, 22, 23)  # ArduPlane's QSTABILIZE to QACRO
 # A record is the time of receipt, in microseconds since 1970, and a MAVLink 1 or 2 packet.
 _RECORD = re.compile(rb"\0[\0-\x0f].{6}(?:\xfe.{5}|\xfd.[\0\1].{7})", re.DOTALL)
@@ -109,14 +116,15 @@ def _load(request: Request) -> Flight:
             px4_wind.series(px4_wind.get("wind_x"), px4_wind.get("wind_y")),
         ],
         vehicle_types=types,
+        flight_states=_flight_states(heartbeat, log["EXTENDED_SYS_STATE"], types),
         is_tailsitter=is_tailsitter,
     )
 
 
 def _vehicle_types(heartbeat: Messages, extended: Messages) -> list[VehicleType]:
     state = extended.get("vtol_state")
-    if phases := extended.series(state, valid=state != _NOT_A_VTOL):
-        return airframes.vtol_phases(phases.time, phases.columns[0] == _ON_THE_WING)
+    if phases := extended.series(state, valid=state != 0):
+        return airframes.vtol_phases(phases.time, phases.columns[0] == ON_THE_WING)
     mav_type = heartbeat.most_common("type")
     vehicle_type = airframes.BY_MAV_TYPE.get(mav_type)
     has_wing = vehicle_type == airframes.FIXED_WING or mav_type in airframes.VTOLS
@@ -125,6 +133,24 @@ def _vehicle_types(heartbeat: Messages, extended: Messages) -> list[VehicleType]
         modes = heartbeat.series(heartbeat.get("custom_mode"))
         return airframes.vtol_phases(modes.time, ~np.isin(modes.columns[0], _HOVER_MODES))
     return airframes.throughout(vehicle_type)
+
+
+def _flight_states(
+    heartbeat: Messages, extended: Messages, phases: list[VehicleType]
+) -> list[FlightState]:
+    if heartbeat.most_common("type") in airframes.NOT_AIRCRAFT:
+        return []
+    landed, vtol = extended.get("landed_state"), extended.get("vtol_state")
+    in_air = flag(extended.series(landed - ON_GROUND, valid=np.isin(landed, (ON_GROUND, *IN_AIR))))
+    if not in_air and heartbeat.most_common("autopilot") == _ARDUPILOT:
+        status = heartbeat.get("system_status")
+        in_air = flag(
+            heartbeat.series(status - _STANDBY, valid=np.isin(status, (_STANDBY, _ACTIVE)))
+        )
+    marked = flag(extended.series(np.isin(vtol, TRANSITIONS).astype(float), valid=vtol != 0))
+    # Without those marks, a transition starts when the flight mode changes.
+    by_mode = during([(phase.time, phase.time + USUAL_TRANSITION) for phase in phases[1:]])
+    return flight_states(in_air, marked or by_mode)
 
 
 class _Sender:

@@ -14,15 +14,16 @@ from flow_estimator.errors import LogError
 from flow_estimator.logs import packing
 from flow_estimator.logs.autopilot import airframes
 from flow_estimator.logs.autopilot.flight import Flight, as_format
+from flow_estimator.logs.autopilot.flight_states import flag, flight_states
 from flow_estimator.logs.autopilot.series import Messages, Series, boot_time, where_valid
 from flow_estimator.logs.request import Request
-from flow_estimator.samples.measurements import VehicleType
+from flow_estimator.samples.measurements import FlightState, VehicleType
 
 _MAGIC = b"ULog\x01\x12\x35"
 _RECEIVERS = ("vehicle_gps_position", "sensor_gps")
 _AIRSPEEDS = ("airspeed_validated", "airspeed")
 _WINDS = ("wind", "wind_estimate", "estimator_wind", "airspeed_wind")
-_STATES = ("vehicle_local_position", "vehicle_attitude", "vehicle_status")
+_STATES = ("vehicle_local_position", "vehicle_attitude", "vehicle_status", "vehicle_land_detected")
 _TOPICS = (*_STATES, *_RECEIVERS, *_AIRSPEEDS, *_WINDS)
 _ROTARY_WING, _FIXED_WING = 1, 2  # values of vehicle_status.vehicle_type
 _BY_VEHICLE_TYPE: dict[float, str] = {
@@ -57,6 +58,7 @@ def _load(request: Request) -> Flight:
         ],
         boot_time=max(boot_time(gps.time, gps.get("time_utc_usec") / 1e6) for gps in receivers),
         vehicle_types=types,
+        flight_states=_flight_states(status, log["vehicle_land_detected"]),
         dead_reckoning=local.duration(dead_reckoning != 0),
         is_tailsitter=is_tailsitter,
     )
@@ -73,6 +75,13 @@ def _vehicle_types(status: Messages) -> list[VehicleType]:
     if mav_type > 0:
         return airframes.throughout(airframes.BY_MAV_TYPE.get(mav_type))
     return airframes.throughout(_BY_VEHICLE_TYPE.get(status.most_common("vehicle_type")))
+
+
+def _flight_states(status: Messages, detector: Messages) -> list[FlightState]:
+    if status.most_common("system_type") in airframes.NOT_AIRCRAFT:
+        return []
+    in_air = flag(detector.series(1 - detector.get("landed")))
+    return flight_states(in_air, flag(status.series(status.get("in_transition_mode"))))
 
 
 def _filtered(local: Messages) -> Series:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.logs import simulated
-from flow_estimator.logs.bag.choice import choose
+from flow_estimator.logs.bag.choice import choose, is_marine
 from flow_estimator.logs.bag.files import recognises
 from flow_estimator.logs.bag.recording import Recording, opened
 from flow_estimator.logs.bag.static_tf import RecordedTf
 from flow_estimator.logs.bag.storage import Progress
-from flow_estimator.samples.measurements import Measurement
+from flow_estimator.samples.measurements import Measurement, VehicleType
 from flow_estimator.sensors import Decoder
 from flow_estimator.settings import Settings
 
@@ -47,6 +47,8 @@ def decoded(
             [(getattr(decoder, role), one.msgtype) for role, one in inputs.items() if one == topic]
             for topic in topics
         ]
+        if is_marine(bag, inputs["velocity"]):
+            yield VehicleType(0.0, "marine")
         for received, index, raw in bag.messages(topics, progress):
             for decode, msgtype in decoders[index]:
                 yield from decode(msgtype, raw, received)

@@ -11,6 +11,7 @@ from flow_estimator.errors import LogError
 from flow_estimator.logs.bag.recording import Recording
 from flow_estimator.logs.bag.storage import Topic
 from flow_estimator.sensors import wire
+from flow_estimator.sensors.marine import shows_marine
 from flow_estimator.settings import Settings
 
 _MAX_NAMED = 40
@@ -35,7 +36,21 @@ def choose(bag: Recording, settings: Settings, notices: Notices) -> dict[str, To
     if name := settings.relative_speed.topic:
         sensors = usable(bag, wire.SPEED_TYPES)
         topics["relative_speed"] = _named(bag, "relative_speed", name, sensors)
+    if name := settings.flight_state.topic:
+        states = usable(bag, wire.FLIGHT_STATE_TYPES)
+        if _matching(name, states):
+            topics["flight_state"] = _named(bag, "flight_state", name, states)
+        else:  # a preset names it, and a recording can do without it
+            message = f"The bag has no flight state on {_shown(name)}, so the motion decides"
+            notices.warn("no_flight_state", message)
     return topics
+
+
+def is_marine(bag: Recording, velocity: Topic) -> bool:
+    return any(
+        shows_marine(topic.name, topic.msgtype, velocity.name) and bag.has_messages(topic)
+        for topic in bag.topics
+    )
 
 
 def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notices) -> Topic | None:

@@ -30,6 +30,8 @@ class Fields(NamedTuple):
     knows_north: bool = True
     resets: int = 0  # counts the resets of the source's filter
     is_synthetic: bool = False  # an airspeed that no sensor measured
+    in_air: bool | None = None
+    vtol_state: int = 0  # MAVLink's MAV_VTOL_STATE
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class MessageType:
     velocity: Literal["twist", "position", None] = None  # what gives the ground velocity
     heading: Literal["orientation", "number", None] = None
     relative_speed: bool = False  # whether it can be a speed sensor
+    flight_state: bool = False  # whether it says if the vehicle is in the air
     # What `velocity.frame: auto` stands for. "fixed" is for a reader that gives east-north-up
     # and forward-left-up by the type's own definition, so that no setting applies.
     frame: Literal["enu", "body", "frd", "fixed"] = "enu"
