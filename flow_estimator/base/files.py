@@ -68,7 +68,7 @@ class OutputKind:
 
     name: str  # for messages, such as "report"
     recognises: Callable[[Path], bool]  # may raise `OSError`
-    # For a kind that is a folder: whether a folder holds only such files, whoever wrote them.
+    # Only for a bag: whether a folder holds nothing but a bag's files, whoever wrote them.
     fits_folder: Callable[[Path], bool] | None = None
 
 
@@ -101,7 +101,7 @@ class Output:
 
     @contextmanager
     def new_folder(self) -> Iterator[Path]:
-        """Give a free path to write a folder at. What it replaces stays until the block ends."""
+        """Yield a path at which to write the folder. An old output is kept until the block ends."""
         self.check()
         if not os.path.isfile(self.path) and not _holds_data(self.path):
             yield self.path

@@ -1,6 +1,7 @@
-"""The kinds of output, and the marks by which an earlier one is known, also an earlier release's.
+"""The kinds of output, and how to recognise a file that this or an earlier release wrote.
 
-A file that a user has added to or saved from another program loses its marks, and is then safe.
+Only a recognised file is replaced without --overwrite. A file that a user has added to, or saved
+from another program, is no longer recognised.
 """
 
 from __future__ import annotations
@@ -40,7 +41,7 @@ def _head(path: Path) -> bytes:
 def _is_study_figure(path: Path) -> bool:
     head = _head(path)
     if head.startswith(b"\x89PNG"):
-        # Its text cannot be read. It is 1,224 pixels high, with a palette and no metadata.
+        # A PNG has no text to search. Ours is 1,224 pixels high, with a palette and no metadata.
         return bool(re.match(rb".{20}\0\0\x04\xc8\x08\x03.{11}PLTE", head, re.DOTALL))
     if head.startswith(b"%PDF"):
         try:
@@ -61,7 +62,7 @@ def _holds_only_a_bag(folder: Path) -> bool:
 
 
 def _is_our_bag(folder: Path, topics: bytes) -> bool:
-    """Whether the rosbags library wrote it, unlike a recording, and with only such topics."""
+    """Whether the rosbags library wrote the bag, not a recorder, and all topics match `topics`."""
     if not folder.is_dir() or len(list(folder.iterdir())) != 2:
         return False
     metadata = _head(folder / "metadata.yaml")

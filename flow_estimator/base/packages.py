@@ -8,7 +8,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-# Each module that the node does without, and its name for pip.
+# The modules that only the tools need, with their names for pip.
 OPTIONAL = {
     name: name
     for name in ("lz4", "matplotlib", "netCDF4", "pymavlink", "pynmea2", "pyulog", "rosbags")

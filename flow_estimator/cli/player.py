@@ -19,11 +19,11 @@ from flow_estimator.samples.measurements import Sample
 from flow_estimator.sensors import odometry_fields
 from flow_estimator.sensors.odometry import speed_fields
 
-# The node subscribes best effort and cannot ask for a pause, so the player sets the limits.
+# The node subscribes best effort and cannot ask for a pause, so the player limits its own rate.
 MAX_MESSAGE_RATE = 1000.0  # Hz
 _MAX_CATCH_UP = 0.05  # s of delay that is made up with a burst
 _MAX_PAUSE = 5.0  # s; a longer gap in the log is skipped, and still shows in the stamps
-_MATCHING_TIME = 0.5  # s for a subscriber that we see to see us too
+_MATCHING_TIME = 0.5  # s for DDS discovery to finish on the subscriber's side too
 _SPEED_PATIENCE = 3.0  # s for the node to find the speed sensor's topic as well
 _SIGNAL_CHECK_PERIOD = 0.05  # s
 

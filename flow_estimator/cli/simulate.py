@@ -124,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
     step = _GUSTY_TRUTH_STEP if args.mission.startswith("multirotor") else _TRUTH_STEP
 
     def keep_truth(record: Record) -> None:
-        # The last one moves on until it is a whole step after the one before.
+        # Keep a record every `step` seconds, and always the latest.
         if len(truth) > 1 and truth[-1].sample.time - truth[-2].sample.time < step:
             truth.pop()
         truth.append(record)

@@ -60,7 +60,7 @@ def unwinding_on_sigterm() -> Iterator[None]:
     """Make SIGTERM an exception, so that half-written outputs are removed."""
 
     def unwind(number: int, _frame: object) -> None:
-        # A pool sends another when its first worker ends, which must not cut the clean-up short.
+        # Ignore a second SIGTERM during the clean-up. A process pool sends one when a worker ends.
         if sys.exc_info()[0] is not SystemExit:
             sys.exit(128 + number)
 

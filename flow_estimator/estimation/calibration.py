@@ -1,4 +1,4 @@
-"""The vehicle's terms as settings, and back."""
+"""Converts between the filter's vehicle terms and the `calibration.*` settings."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from flow_estimator.fitting.types import Floats
 from flow_estimator.settings import DECLARATIONS
 from flow_estimator.settings.estimation import CalibrationSettings
 
-# A file loses the terms' correlations, and a vehicle changes a little between missions.
+# Saved sigmas have a floor, because a file loses the terms' correlations, and a vehicle changes a
+# little between missions.
 _LEAST_SIGMA = 0.1  # of a term's spread over all vehicles
 _LEAST_RELATIVE_SIGMA = {"relative_speed_scale": 0.02, "drag_linear": 0.08}
 _SCALE = "relative_speed_scale"
@@ -23,7 +24,7 @@ _DEFAULTS = CalibrationSettings()
 
 
 def _rows(state: State, rate: float = 1.0) -> dict[str, Floats]:
-    """Each named term as a function of the state, at this multiple of the usual turn rate."""
+    """For each term, the row that reads it from the state, at `rate` times the usual turn rate."""
     units, shapes = np.eye(state.size), np.repeat(turn_shapes(rate), len(LAGS)).reshape(2, -1)
     return {
         "heading_offset_deg": units[state.offset.start] / _DEGREE,
@@ -38,7 +39,10 @@ def _rows(state: State, rate: float = 1.0) -> dict[str, Floats]:
 def as_step(
     known: CalibrationSettings, state: State, turn_rate: float, sensor_scale: float
 ) -> Step | None:
-    """The terms that have been set, as measurements. Deviation is among the hypotheses instead."""
+    """A filter step that applies the calibration as measurements, or None if none is set.
+
+    Compass deviation is not applied here: it enters through the hypotheses.
+    """
     rows = _rows(state, math.radians(known.turn_rate_deg) / turn_rate or 1.0)
     terms = [
         (rows[name], getattr(known, name), getattr(known, sigma_of(name)))

@@ -54,7 +54,7 @@ def inspect(
     """Topics that `settings` name narrow the search. Raises `LogError`."""
     settings = settings.updated({name: DECLARATIONS[name].default for name in _TO_BE_FOUND})
     given = {k: v for k, v in settings.as_dict().items() if v != DECLARATIONS[k].default}
-    # A mirrored heading would take the declination the wrong way.
+    # Search without the declination, whose sign would be wrong for a mirrored heading.
     settings = settings.updated({"heading.declination_deg": 0.0})
     notices = Notices()
     sensor_names: Sequence[str]
@@ -72,7 +72,7 @@ def inspect(
     verdicts = _judge_all([replace(candidate, time_offset=offset) for candidate in candidates])
     best = next((verdict for verdict in verdicts if verdict.values is not None), None)
     warnings = notices.warnings + (best or verdicts[0]).candidate.collector.notices.warnings
-    given.pop("heading.topic", None)  # the verdict has it in full, or needs none
+    given.pop("heading.topic", None)  # the verdict gives the full name, or needs no topic
     if best and best.interpretation and has_tf:
         index, best = verdicts.index(best), checked_against_tf(path, best, given)
         verdicts[index] = best
@@ -107,7 +107,7 @@ def _recording(request: Request) -> contextlib.AbstractContextManager[Recording 
 
 
 def _judge_all(candidates: Sequence[Candidate]) -> list[Verdict]:
-    """A method without a heading is suggested only if the heading is missing or stuck."""
+    """Judge each candidate. Those with no heading count only if no heading ever moves."""
     course_turns = any(
         candidate.collector.turns for candidate in candidates if not candidate.interpretations
     )

@@ -22,10 +22,11 @@ from flow_estimator.settings import Settings, Value
 
 _MAX_CANDIDATES = 24
 _PERIOD = 0.18  # s; five messages a second are plenty, even at 60°/s
-_ON_ITS_SIDE = 0.5  # cosine of a mean tilt that no banking explains
+_ON_ITS_SIDE = 0.5  # cosine of 60°; a larger mean tilt is the sensor's mounting, not banking
 _NED = re.compile(rb"(?i)(?<![a-z])(ned|frd)(?![a-z])")
 
-# The likeliest first, as that decides between mirror images. False is counter-clockwise.
+# Pairs of a frame and whether the heading is clockwise. Mirror images fit any turn equally well, so
+# the more usual of the two comes first and wins.
 _ODOMETRY = (
     *(("flu", False), ("enu", False), ("flu", True), ("enu", True)),
     *(("frd", True), ("ned", True), ("frd", False), ("ned", False)),
@@ -45,7 +46,7 @@ class _TopicSurvey:
         self.says_ned = False
         self.has_twist = False
         self.in_degrees = False
-        self._up = [0.0, 0.0, 0.0]  # summed, in the sensor's frame
+        self._up = [0.0, 0.0, 0.0]  # the sum of the up vectors, in the sensor's frame
 
     def add(self, raw: bytes, received: float) -> None:
         fields = wire.parse(self.topic.msgtype, raw)
@@ -110,7 +111,7 @@ def examine(
 
 
 def speed_sensors(bag: Recording) -> list[str]:
-    """The topics of a type that could be one, those that are named like one first."""
+    """The topics whose type could carry a speed sensor. Those with a likely name come first."""
     names = [topic.name for topic in choice.usable(bag, wire.SPEED_TYPES)]
     return sorted(names, key=lambda name: not SPEED_LIKE_NAME.search(name))
 
@@ -156,7 +157,7 @@ def _candidate(
         interpretations = [each for each in interpretations if not each.in_body]
     elif own:
         interpretations.append(Interpretation("child", True))
-    # Names and units settle what the turns cannot.
+    # The turns cannot tell mirror images apart, so let frame names and units order them.
     if heading.says_ned or heading.in_degrees:
         interpretations.sort(key=lambda each: not each.clockwise)
     if velocity.says_ned:

@@ -18,8 +18,8 @@ from flow_estimator.fitting.types import Complexes, Constraints
 _LEAST_SPREAD = 0.75  # of the headings; an even arc of about 220° has this
 _UNDER_WAY = 0.3  # of the turn's cruising speed
 _MAX_FLOW = 0.5  # of the speed; in a stronger flow, pilots change the throttle with the heading
-_LEAST_DEVIATION_DEG = 12.0  # in three turns out of four; gusts fake a smaller one
-_STEADY_SPEED = 0.05  # scatter of a ground speed that an autopilot may be holding
+_LEAST_DEVIATION_DEG = 12.0  # in three turns out of four; gusts can mimic a smaller deviation
+_STEADY_SPEED = 0.05  # relative scatter, below which an autopilot may be holding the ground speed
 
 
 def deviation_in_words(turns: Sequence[tuple[Complexes, Complexes]]) -> str:
@@ -28,7 +28,7 @@ def deviation_in_words(turns: Sequence[tuple[Complexes, Complexes]]) -> str:
     if not found:
         return ""
     deviations, scatters = map(np.array, zip(*found, strict=True))
-    # A compass errs on the same headings in every turn.
+    # Deviation has the same phase in every turn, so count only the part that is in phase.
     in_phase = (deviations * np.exp(-1j * np.angle(deviations.sum()))).real
     if np.percentile(in_phase, 25) < _LEAST_DEVIATION_DEG:
         return ""

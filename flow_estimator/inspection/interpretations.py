@@ -46,7 +46,7 @@ class Score:
     speed: float
     flow_speed: float
     sideslip_deg: float  # from the nose to the velocity through the flow, counter-clockwise
-    position_offset_deg: float  # from the velocity to the positions' track; NaN if they differ
+    position_offset_deg: float  # from the velocity to the track; NaN if they are uncorrelated
 
     @property
     def is_plausible(self) -> bool:
@@ -103,7 +103,7 @@ def in_world(samples: Samples, interpretation: Interpretation, read_clockwise: b
 
 
 def best_scores(scores: Sequence[Score]) -> list[Score]:
-    """The interpretations that the turns cannot tell from the best, in the order given."""
+    """The scores that are about as good as the best, in the order given."""
     usual = scores[0]
     good = [each for each in scores if each.misfit < _MAX_MISFIT]
     tracked = [each for each in good if not np.isnan(each.position_offset_deg)]
@@ -132,12 +132,15 @@ def fit_turn(velocity: Complexes, nose: Complexes) -> tuple[float, complex, comp
 
 
 def _coherence(velocity: Complexes, differenced: Complexes) -> complex:
-    """Of size 1 where `differenced` is `velocity` turned by a constant angle, and 0 if unknown."""
+    """The complex correlation of the two velocities, or 0 if most positions are missing.
+
+    Its size is 1 if `differenced` is `velocity` turned by a constant angle, which is its phase.
+    """
     known = np.isfinite(differenced)
     if known.sum() < len(differenced) / 2:
         return 0j
     velocity, differenced = velocity[known], differenced[known]
-    # Without their means, so that a fast flow cannot make any two interpretations look alike.
+    # Remove the means, or a fast flow would make every interpretation correlate well.
     velocity, differenced = velocity - velocity.mean(), differenced - differenced.mean()
     scale = float(np.linalg.norm(velocity) * np.linalg.norm(differenced))
     return complex(np.vdot(velocity, differenced)) / max(scale, 1e-9)

@@ -22,7 +22,7 @@ _LEAST_LAG = 0.3  # s
 _GAIN = 0.8  # a lag counts if it cuts the residual to this share
 _KEPT = 0.9  # of the samples; the worst are taken for spikes
 _FLYING_SPEED = 12.0  # m/s; an aircraft points into its airflow
-_ANTENNA_AHEAD = 1.0  # m of the point that a hull turns about, which makes its velocity lead
+_ANTENNA_AHEAD = 1.0  # m; an antenna this far ahead of a hull's pivot makes the velocity lead
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def lag_of(turns: Sequence[Samples]) -> Lag | None:
 def _fit(turns: Sequence[Samples], lag: float) -> tuple[float, float]:
     """The residual across the nose, and the speed, for z(t) = c·e(t - lag) + W.
 
-    Each turn has its own W. They share one c, or each would take up the lag as a sideslip.
+    Each turn has its own W. The turns share c, or each would absorb the lag as its own sideslip.
     """
     models = [RotatedXYPsi(t.velocity, np.exp(1j * yaw_at(t, t.time - lag))) for t in turns]
     models = [model for model in models if heading_spread(model.e) >= MIN_SPREAD]

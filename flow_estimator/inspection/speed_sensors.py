@@ -24,7 +24,7 @@ SPEED_LIKE_NAME = re.compile(
 
 
 def follows_speed(name: str, measurements: Iterable[Measurement], settings: Settings) -> bool:
-    """`measurements` are the log's, read rightly and with `name` as the speed sensor."""
+    """`measurements` must be read with the right frames, and with `name` as the speed sensor."""
     turns = TurnCollector(settings).read(measurements)
     if not turns:
         return False

@@ -43,7 +43,7 @@ class Timing:
         count, seconds, usual = 0, 0.0, 0
         total = self._counts.total()
         for key in sorted(self._counts):
-            # The ninth decile, not the median, is usual: some drivers send in bursts.
+            # Take the 90th percentile as the usual interval, since some drivers send in bursts.
             if count < 0.9 * (total - 1) or not count:
                 usual = key
             elif key > usual + math.log(_GAP) * _BINS_PER_E_FOLD:

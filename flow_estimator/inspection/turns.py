@@ -31,7 +31,7 @@ _SAMPLE_PERIOD = 0.18  # s
 _MAX_SAMPLES = 8000
 
 _RATE_SPAN_DEG = 10.0  # of a turn, over which its yaw rate is taken
-_STRAIGHT = 0.25  # of a turn's yaw rate; a slower one is a straight leg
+_STRAIGHT = 0.25  # of the turn's yaw rate; a lower rate counts as a straight leg
 _STILL = 0.4  # of the speed in the turn; a slower vessel is lying still
 _LEAST_STRAIGHT_SAMPLES = 5
 
@@ -46,7 +46,7 @@ class LoggedTurn:
     samples: Samples  # of the turn and of the legs on each side, in order of time
 
     def with_legs(self, lag: float = 0.0) -> LoggedTurn:
-        """The turn with its legs, in which each second counts alike, and the heading delayed."""
+        """The turn and its legs, sampled evenly in time, with the heading delayed by `lag`."""
         samples = self.samples
         nose = np.exp(1j * yaw_at(samples, samples.time - lag))
         return LoggedTurn(samples.velocity, nose, np.full_like(nose, np.nan), samples)

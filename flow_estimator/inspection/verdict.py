@@ -39,9 +39,7 @@ class Candidate:
     label: str
     values: Mapping[str, Value]  # settings that select it
     collector: TurnCollector
-    interpretations: Sequence[
-        Interpretation
-    ]  # those possible, the likeliest first; none without a heading
+    interpretations: Sequence[Interpretation]  # the likeliest first; empty without a heading
     read_clockwise: bool = False  # whether its heading was decoded as clockwise from north
     own_heading: bool = False  # one message holds both
     positions_are_ned: bool = False
@@ -84,7 +82,7 @@ def judge(candidate: Candidate, with_gnss: Verdict | None = None) -> Verdict:
         return Verdict(candidate, f"no frame and convention fit its {count}")
     best = fits[0]
     lag = _lag(best.interpretation, turns, candidate)
-    if lag and lag.is_timing_error:  # it passed for an angle between nose and motion
+    if lag and lag.is_timing_error:  # score again, as the lag looked like sideslip
         in_step = [turn.with_legs(lag.seconds) for turn in turns]
         best = score(
             best.interpretation, in_step, candidate.read_clockwise, candidate.positions_are_ned
@@ -93,7 +91,7 @@ def judge(candidate: Candidate, with_gnss: Verdict | None = None) -> Verdict:
     remarks = _ambiguities(
         fits, candidate, is_certain=candidate.knows_north or with_gnss is not None
     )
-    # A body-frame velocity turns with the heading, so only fixes show that both are off.
+    # A heading offset turns a body-frame velocity too, so only satellite fixes can reveal it.
     off_north = with_gnss and with_gnss.values and with_gnss.values.get(_HEADING_MOUNTING)
     if off_north and best.interpretation.in_body:
         if not candidate.own_heading:
@@ -221,7 +219,7 @@ def _ambiguities(fits: list[Score], candidate: Candidate, is_certain: bool) -> l
             "its north. The parameters below are the more usual of the two. Check that a known "
             "heading reads true."
         )
-    # Two that give the same numbers, as flu and frd do with no sway, need no remark.
+    # Skip a rival that gives the same flow, as flu and frd do when there is no sway.
     rivals = [
         each.interpretation
         for each in fits

@@ -19,7 +19,7 @@ from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Detail, Estimate
 
 _GRID, _PIXELS = 48, 384  # the cost is computed on the grid, and interpolated to the pixels
-_MAX_SAMPLES = 60  # the slices keep their shape; each sample costs a pass over the grid
+_MAX_SAMPLES = 60  # enough to keep the surface's shape; each costs a pass over the grid
 _SHADES = 16
 _PALETTE = np.linspace((255, 255, 224), (20, 90, 160), _SHADES).astype(np.uint8).tobytes()
 

@@ -47,7 +47,7 @@ def maneuver_section(contents: Contents) -> list[str]:
 
 
 def choose(estimates: Sequence[Estimate]) -> dict[int, list[str]]:
-    """The indices of the manoeuvres to plot, in order, each with what singles it out."""
+    """The indices of the manoeuvres to plot, in order, each with the reasons for choosing it."""
     count = len(estimates)
     chosen: dict[int, list[str]] = {}
     if count > 3:

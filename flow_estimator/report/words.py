@@ -33,7 +33,7 @@ def has_direction(vector: complex, error_bar: float) -> bool:
 def number(value: float, error_bar: float) -> str:
     """A speed in m/s, with as many decimals as its error bar supports."""
     decimals = bar.decimals(error_bar)
-    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")  # + 0.0 mends −0.00
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")  # + 0.0 avoids −0.00
 
 
 def knots(speed: float) -> str:

@@ -30,8 +30,8 @@ _COMMAS_GROUP = partial(text.parse_number, thousands=",")
 class Cells:
     """Works out the formats of numbers and times from the file itself, or raises `LogError`.
 
-    Times come out in seconds, and every other value in its column's own unit. `count_known` tells
-    a header, as in `find_table`. `longest_step` is the most seconds between rows that is plausible.
+    Times come out in seconds, and every other value in its column's own unit. `count_known` is as
+    in `rows.blocks`. `longest_step` is the longest plausible time between rows, in seconds.
     """
 
     def __init__(
@@ -87,7 +87,7 @@ class Cells:
                 yield found
 
     def warn_of_guess(self, quantity: str, reading: str, evidence: str, unit: str) -> None:
-        """All units that were taken from the values share one warning."""
+        """Warn that a unit was guessed. A code holds one message, so this adds to earlier ones."""
         column = self.columns[quantity]
         earlier = [w.message for w in self._notices.warnings if w.code == "assumed_unit"]
         message = f"{column.title!r} has no unit and was read as {reading}, {evidence}"
@@ -151,7 +151,7 @@ class Cells:
 
 
 def _finite(values: list[float]) -> Floats:
-    """NaN in place of what no instrument gives, and what would overflow later."""
+    """Replace infinite and absurdly large values, which would overflow later, with NaN."""
     array = np.array(values, float)
     array[np.abs(array) > 1e30] = np.nan
     return array

@@ -18,14 +18,15 @@ from flow_estimator.logs.csv.names import TIMES
 from flow_estimator.logs.csv.time_column import TimeColumn
 from flow_estimator.logs.text import tables as text
 
-_ROWS = 20_000  # that are tried: over a minute's worth, even at 200 Hz
-_JITTER = 5  # usual steps by which a row may be behind, and its clock still run forward
-_AS_STEADY, _AS_FINE = 0.98, 0.9  # of the best clock's count of rows
+_ROWS = 20_000  # are examined: enough to see a clock wrap each minute, even at 200 Hz
+_JITTER = 5  # usual steps; a row that is further behind an earlier row counts as going back
+# A clock is as good as the best if it has these shares of the best clock's two `count_rows`.
+_AS_STEADY, _AS_FINE = 0.98, 0.9
 
 
 class Choice(NamedTuple):
     column: Column
-    passed_over: str = ""  # in words, the column that its name alone would have chosen
+    passed_over: str = ""  # a warning, if a column with a likelier name was passed over
     unit_from: str = ""  # the title of the clock that showed the column's unit
 
 
@@ -52,7 +53,7 @@ class _Clock:
             return math.nan
 
     def count_rows(self) -> tuple[int, int]:
-        """How many rows are not behind an earlier one, and how many are ahead of all earlier."""
+        """Count the rows in which the clock does not go back, and those in which it advances."""
         values = self.values[np.isfinite(self.values)]
         steps = np.diff(values)
         if not steps.any():
@@ -63,7 +64,7 @@ class _Clock:
         return int(np.sum(lead > -_JITTER)), int(np.sum(lead > 0))
 
     def unit_beside(self, other: _Clock) -> str:
-        """The unit in which this clock keeps pace with one whose unit is known, or ""."""
+        """Find this clock's unit from its pace against a clock of known unit. "" if none fits."""
         both = np.isfinite(self.values + other.values)
         own, seconds = self.values[both], other.values[both] * (other.factor or math.nan)
         ticks = np.flatnonzero(np.diff(seconds)) + 1
@@ -80,7 +81,7 @@ def choose(
     sample: Sequence[list[str]],
     count_known: Callable[[list[str]], int],
 ) -> Choice:
-    """Of the clocks that run forward the finest, and of those the one with the likeliest name."""
+    """Prefer a clock that runs forward, then the finest, and then the likeliest name."""
     by_name, taken = chosen["time"], {column.index for column in chosen.values()}
     named = columns.candidates(table.header).get("time", [])
     rivals = [column for column in named if column.index not in taken]
@@ -106,7 +107,8 @@ def choose(
         fault = "is coarser than" if best in steady else "does not run forward as steadily as"
         note = f"column {by_name.title!r} is passed over, as it {fault} {column.title!r}"
         best = next(clock for clock in fine if clock.column is column)
-    for other in clocks if not (best.factor or best.column.unit) else ():
-        if unit := best.unit_beside(other):
-            return Choice(replace(best.column, unit=unit), note, other.column.title)
+    if not (best.factor or best.column.unit):
+        for other in clocks:
+            if unit := best.unit_beside(other):
+                return Choice(replace(best.column, unit=unit), note, other.column.title)
     return Choice(best.column, note)

@@ -20,7 +20,7 @@ from flow_estimator.logs.csv.titles import BRACKETS, Title, parse
 from flow_estimator.logs.text.conventions import refuse
 from flow_estimator.logs.text.tables import is_blank, quote
 
-# A log can be replayed without these, so a doubt about one is no reason to refuse it.
+# A log can be replayed without these, so an unclear column is left out and the log is not refused.
 OPTIONAL = ("vel_up", "vel_down", "altitude", "depth", "pitch", "pitch_down", "roll", "variation")
 
 _LAST_NOTE = re.compile(rf"\s*{BRACKETS.pattern}$")
@@ -72,7 +72,7 @@ def candidates(header: Sequence[str]) -> dict[str, list[Column]]:
             continue
         quantity = BY_NAME[title.name]
         if title.source and not title.unit and quantity in ("speed", "vel_east", "vel_north"):
-            continue  # rather than refuse a log that has another source of velocity
+            continue  # `INS speed` with no unit would get the log refused, though it has positions
         unit = title.unit or UNIT_BY_DEFINITION.get(title.name, "")
         column = Column(quantity, index, cell, unit, title.north, title.zone)
         found.setdefault(quantity, []).append(column)
@@ -92,7 +92,7 @@ def is_units_row(cells: Sequence[str]) -> bool:
 
 
 def speed_sensors(header: Sequence[str]) -> list[str]:
-    """The titles that sound like a speed through the flow. One that is read unasked has none."""
+    """The possible speed sensors' titles. Any spelling of `relative_speed` is given as that."""
     return [
         "relative_speed" if parse(title).name == "relativespeed" else title
         for pattern in names.SPEED_SENSORS
@@ -131,12 +131,13 @@ def choose(
         found["time"] = [replace(column, quantity="time") for column in found.pop("date")]
 
     def first(*choices: tuple[str, ...]) -> tuple[str, ...]:
+        """The first set of quantities that the log has, preferring any that --column names."""
         whole = [choice for choice in choices if all(part in found for part in choice)]
         return max(whole, key=lambda choice: any(part in asked for part in choice), default=())
 
     velocity = first(*_VELOCITY_SOURCES)
     if velocity in _POSITIONS and (measured := first(*_MEASURED)):
-        # Naming a position's column is no reason to give up a velocity that can be read.
+        # Prefer a measured velocity with a known unit, even if --column names a position.
         velocity = measured if best(found[measured[0]], sample).known_factor else velocity
     if "time" not in found or not velocity:
         raise LogError(_lacking(header, set(found)))
@@ -150,12 +151,14 @@ def choose(
         by_satellite = not velocity or velocity[0] in ("speed", "latitude")
         if _is_sounder(best(found["depth"], sample), by_satellite and not vertical):
             del found["depth"]
-    # A vehicle that logs its depth means by altitude its height above the seabed.
+    # Prefer depth: in a log that has both, altitude is the height above the seabed.
     wanted += (*vertical, *first(("depth",), ("altitude",)))
     wanted += first(("pitch",), ("pitch_down",))
     alone = ("roll", "relative_speed", "variation", "utc_offset", "velocity_valid")
     wanted += tuple(quantity for quantity in alone if quantity in found)
-    return {quantity: _placed(best(found[quantity], sample), header) for quantity in wanted}
+    return {
+        quantity: _with_namesake_flag(best(found[quantity], sample), header) for quantity in wanted
+    }
 
 
 def passed_over(
@@ -178,7 +181,9 @@ def passed_over(
                 other = lacking.pop()
                 reasons[column.index] = f"it has no {other}; name one with --column {other}=NAME"
             elif is_differenced and not column.unit and column.quantity != "course":
-                reasons[column.index] = f"it has no unit; {_placed(column, header).advice()}"
+                reasons[column.index] = (
+                    f"it has no unit; {_with_namesake_flag(column, header).advice()}"
+                )
     return [
         f"column {header[index]!r} is passed over, as {reason}"
         for index, reason in reasons.items()
@@ -186,13 +191,13 @@ def passed_over(
     ]
 
 
-def _placed(column: Column, header: Sequence[str]) -> Column:
+def _with_namesake_flag(column: Column, header: Sequence[str]) -> Column:
     namesakes = [title for title in header if _plain(title) == _plain(column.title)]
     return replace(column, has_namesake=len(namesakes) > 1)
 
 
 def _is_sounder(depth: Column, seems_afloat: bool) -> bool:
-    """On a boat a bare Depth is that of the seabed."""
+    """Whether the column is an echo sounder's. On a boat, a plain Depth is the seabed's depth."""
     title = parse(depth.title)
     return seems_afloat and title.name == "depth" and not title.source and depth.title != "depth_m"
 
@@ -207,12 +212,12 @@ def best(columns: list[Column], sample: Sequence[Sequence[str]]) -> Column:
     def rank(column: Column) -> tuple[int, ...]:
         title, unknown_unit = parse(column.title), column.unit not in quantity.units
         # What a receiver calls its heading is often the course.
-        doubtful = column.quantity == "heading" and title.source.startswith(("gps", "gnss"))
+        may_be_course = column.quantity == "heading" and title.source.startswith(("gps", "gnss"))
         unusable = column.quantity in OPTIONAL and unknown_unit
         magnetic = column.north == "magnetic"
         values = {cell for row in sample if not is_blank(cell := row[column.index])}
         return (
-            doubtful,
+            may_be_course,
             not values,
             unusable,
             magnetic,
@@ -259,7 +264,7 @@ def _mapped(header: Sequence[str], label: str, title: str) -> Column:
     quantity, index = BY_NAME[meaning.name], matches[0]
 
     def described(text: str) -> Title:
-        """Another name's unit, read by the rules of this quantity."""
+        """Parse the unit and notes in `text` as if its name were that of the wanted quantity."""
         notes = " ".join(BRACKETS.findall(text)) or "{1} {2} {4}".format(*parse(text))
         return parse(f"{meaning.name} ({notes})")
 

@@ -17,7 +17,7 @@ _EXPEDITION_UNITS = {
     "utc": "s",
     "sog": "kn",
     "bsp": "kn",
-    "cog": "deg magnetic",  # or true, as the program was set; the positions tell
+    "cog": "deg magnetic",  # or true, by the program's setting; the positions show which
     "hdg": "deg magnetic",
     "heel": "deg",
     "altitude": "m",

@@ -1,6 +1,6 @@
 """Topics that PlotJuggler, rostopic or bagpy saved as CSV.
 
-Each row becomes a serialised message again, so that all else is done as it is for a bag.
+Each row becomes a serialised message again, so that the bag reader's decoder can take it.
 """
 
 from __future__ import annotations
@@ -31,7 +31,7 @@ _LATEST_STAMP = 2**31  # s
 
 
 class Export(Recording):
-    """Made by `opened`."""
+    """A table that behaves as a bag. `opened` makes one."""
 
     def __init__(self, table: text.Table, clock: Column, request: Request) -> None:
         super().__init__([], [])
@@ -39,7 +39,7 @@ class Export(Recording):
         self._unit = _CLOCKS[clock.title.casefold()]
         self._packers = {}
         for found in message_fields.find(table.header):
-            # A table of one topic does not name it, so it is taken for the one that is asked for.
+            # rostopic and bagpy export a single topic without its name, so it gets velocity.topic.
             name = found.prefix.replace(".", "/")
             name = request.settings.velocity.topic if name in ("", "field") else name
             topic = Topic("/" + name.lstrip("/"), found.layout.msgtype, "ros1")
@@ -72,7 +72,11 @@ class Export(Recording):
 
 
 def opened(request: Request, table: text.Table) -> Export | None:
-    """None for a table that is to be read by its columns' names, or that has no such topics."""
+    """The table as a recording, or None if it is a plain table.
+
+    It is plain if --column names a column, if it has no topic with a velocity or a position, or if
+    its titles are enough for the plain reader.
+    """
     if len(request.columns) > bool(request.sensor_column):
         return None
     title = next((title for title in table.header if title.casefold() in _CLOCKS), "")
@@ -88,7 +92,7 @@ def opened(request: Request, table: text.Table) -> Export | None:
 
 
 class _Packer:
-    """Serialises one topic's cells. `unit` is that of a stamp in one cell, in seconds."""
+    """Serialises one topic's cells. `unit` is the seconds in one count of the tool's clock."""
 
     def __init__(self, found: message_fields.Found, unit: float) -> None:
         self._found, self._unit = found, unit
@@ -96,14 +100,14 @@ class _Packer:
         if found.layout.msgtype == wire.ODOMETRY:
             self._frames.append("child_frame_id")
         letters = "<"
-        self._fields: list[tuple[int | None, float, bool]] = []  # column, default, is whole
+        self._fields: list[tuple[int | None, float, bool]] = []  # column, default, is an integer
         for word in message_fields.expanded(found.layout.fields):
             name, _, letter = word.partition(":")
             letters += f"{word}x" if word.isdigit() else letter or "d"
             if not word.isdigit():
-                is_whole = letter not in ("", "f")
-                default = 0 if is_whole or re.search("covar|variance", name) else math.nan
-                self._fields.append((found.columns.get(name), default, is_whole))
+                is_integer = letter not in ("", "f")
+                default = 0 if is_integer or re.search("covar|variance", name) else math.nan
+                self._fields.append((found.columns.get(name), default, is_integer))
         self._pack = struct.Struct(letters).pack
 
     def is_in(self, cells: Sequence[str]) -> bool:
@@ -117,9 +121,9 @@ class _Packer:
             frame = self._cell(cells, field).encode()
             raw += struct.pack("<I", len(frame)) + frame
         values = []
-        for index, default, is_whole in self._fields:
+        for index, default, is_integer in self._fields:
             value = default if index is None or not cells[index] else _number(cells[index])
-            values.append(round(value) if is_whole else value)
+            values.append(round(value) if is_integer else value)
         return raw + self._pack(*values)
 
     def _stamp(self, cells: Sequence[str], time: float) -> float:
@@ -146,7 +150,7 @@ def _number(cell: str) -> float:
 
 
 def _count(cells: list[str]) -> int:
-    """Enough to mark a row as a repeated header, or else zero."""
+    """The `count_known` for `rows.blocks`: a row with a clock's title is a repeated header."""
     return len(cells) if any(text.bare(cell).casefold() in _CLOCKS for cell in cells) else 0
 
 

@@ -31,7 +31,7 @@ def find_table(request: Request) -> text.Table:
 
 
 class LogTable:
-    """Raises `LogError` where a unit would be a guess."""
+    """Chooses a log's columns and settles their units. Raises `LogError` if a unit is unclear."""
 
     def __init__(self, request: Request, table: text.Table) -> None:
         settings, self._notices = request.settings, request.notices
@@ -94,7 +94,7 @@ class LogTable:
     def _settle_optional_units(self, chosen: dict[str, Column]) -> list[str]:
         """An optional column with no unit takes that of a related column, or else is left out.
 
-        Return the quantities that took one.
+        Return the quantities whose unit was assumed.
         """
         assumed = []
         for name in [name for name in columns.OPTIONAL if name in chosen]:
@@ -143,7 +143,7 @@ class LogTable:
         return 1.0 if first < 0 else -1.0
 
     def _check_steps(self, steps: Sequence[float], max_gap: float) -> None:
-        """A wrong unit of time shows in the steps from row to row."""
+        """Refuse steps between rows that are implausible, as they mean a wrong unit of time."""
         column, time = self.columns["time"], self._cells.time
         step, long_step = np.percentile(steps, (50, 90)).tolist()
         wider_gap = f"add -p maneuver.max_gap:={min(3 * round(long_step), _LONGEST_MAX_GAP):g}"
@@ -173,7 +173,11 @@ class LogTable:
             )
 
     def _turns_too_slowly(self) -> bool:
-        """Milliseconds at 100 Hz step by 10, as do a ship's seconds. Only the turns tell which."""
+        """Whether the vehicle turns, but never by 90° within `_SLOWEST_QUARTER_TURN`.
+
+        A step of 10 may be milliseconds at 100 Hz, or seconds in a ship's log. Milliseconds that
+        are read as seconds make every turn implausibly slow.
+        """
         sources = (["heading"], ["yaw"], ["course"], ["vel_east", "vel_north"])
         names = next((source for source in sources if source[0] in self.columns), [])
         total, count = 0j, 0

@@ -24,7 +24,7 @@ _POSE = "pose.position.{x,y,z} pose.orientation.{x,y,z,w}"
 _POSE_IN_POSE = "pose.pose.position.{x,y,z} pose.pose.orientation.{x,y,z,w} 288"
 _TWIST_IN_TWIST = "twist.twist.linear.{x,y,z} 24 twist.covariance.0 280"
 _PLACE = "latitude longitude altitude"
-# Of those whose fields fit the same columns, the first is taken.
+# Where several layouts fit the same columns, the first wins.
 _LAYOUTS = (
     *(
         Layout(
@@ -82,7 +82,7 @@ _LAYOUTS = (
 class Found(NamedTuple):
     """A topic in a table."""
 
-    prefix: str  # of its titles, between dots; "" or "field" where the table has only one topic
+    prefix: str  # the topic's name with dots; "" or "field" if the table has only one topic
     layout: Layout
     needed: list[int]  # the columns that are filled in a row that holds a message
     columns: dict[str, int]  # by the field's name

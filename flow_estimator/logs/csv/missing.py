@@ -9,14 +9,14 @@ import numpy as np
 from flow_estimator.fitting.types import Floats, Mask
 from flow_estimator.logs.csv.names import ALL_QUANTITIES, ANGLES, SPEEDS
 
-# Each is a marker with either sign.
+# The negatives of these are markers too.
 _MARKERS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 999_999, 32_767, 32_768, 65_535)
 _BY_UNITS = (
     (ANGLES, (*_MARKERS, 511, 655.35)),  # AIS's heading, and MAVLink's in degrees
     (SPEEDS, (*_MARKERS, 99, 99.9, 99.99, 102.3, 327.67, 327.68, 655.35)),  # 102.3 is AIS's
 )
 _UNBOUNDED = ("time", "pos_east", "pos_north")
-_JUMP = 0.25  # of a marker's size
+_JUMP = 0.25  # of the marker's value; a neighbouring reading this close shows a real reading
 
 
 class Markers:

@@ -142,12 +142,12 @@ NORTH_BY_DEFINITION = {"hdt": "true", "hdm": "magnetic", "hdc": "magnetic"}
 # Words that say where a value comes from. `C True Heading` is a heading, and `Wind Speed` no speed.
 SOURCES = {"gps", "gnss", "ins", "ekf", "nav", "imu", "ahrs", "c", "lcl", "local", "angle", "baro"}
 SOURCES.add("osd")  # DJI's flight records call the aircraft's own values OSD
-OF_THE_VEHICLE = {"vehicle", "boat", "ship", "compass", "gyro"}  # not said of a ground speed
+OF_THE_VEHICLE = {"vehicle", "boat", "ship", "compass", "gyro"}  # never of a ground speed
 # Only a marine vehicle has these.
 DEPTHS = r"(vehicle|dfs|water)?depth"
 DVL = r".*(dvl|bottomlock|bottomtrack).*"
 DJI = r"osd(yaw|pitch|roll)"  # a multirotor
-# Offered by `inspect`, the likeliest first. None is read unasked.
+# Offered by `inspect`, the likeliest first. Only `relative_speed` is read without being asked for.
 SPEED_SENSORS = (
     r"relativespeed",
     r"tas|trueair(speed|spd)\w*",

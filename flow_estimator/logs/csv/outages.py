@@ -16,8 +16,8 @@ _SUDDEN_STOP = 0.2  # m/s; no vehicle goes from this to exactly zero in one samp
 class Outages:
     """Tells an outage from the blanks of a velocity that is logged in only some of the rows.
 
-    It takes a log a block at a time. `shortest` is the least usual interval, in seconds, and
-    `max_gap` is the length of an outage while the usual interval is not yet known.
+    An outage is a run of blanks that lasts several usual intervals. The usual interval is taken to
+    be at least `shortest` seconds. Until it is known, an outage must last `max_gap` seconds.
     """
 
     def __init__(self, max_gap: float, shortest: float = 0.0) -> None:
@@ -40,7 +40,7 @@ class Outages:
         limit = self._max_gap
         if len(intervals):
             limit = _OVERDUE * max(float(np.percentile(intervals, 75)), self._shortest)
-        # For each row, the time from the velocity before it to the one after, or to the last row.
+        # The times of the known velocities before and after each row. The last row ends the block.
         before, after = times[np.cumsum(known)], np.append(times, time[-1])[np.cumsum(known) + 1]
         shares_a_time = ~is_new | np.isin(time, times[1:])
         return np.asarray(~known & (after - before > limit) & ~shares_a_time)
@@ -50,7 +50,7 @@ class LostLock:
     """Finds the zeros that a DVL writes while it has no bottom lock."""
 
     def __init__(self) -> None:
-        self._speed = 0.0  # the last that was not zero
+        self._speed = 0.0  # the latest speed that was not zero
 
     def find(self, velocity: Complexes) -> Mask:
         speeds = np.append(self._speed, np.abs(velocity))

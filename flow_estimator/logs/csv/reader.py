@@ -155,7 +155,7 @@ class _Converter:
             rows = map(Sample, *(field.tolist() for field in (*fields, sensed)))
             for row, is_lost in zip(rows, lost.tolist(), strict=True):
                 yield from self._apart(row)
-                if is_lost and not self._two_streams:  # else the pairing sees the headings go on
+                if is_lost and not self._two_streams:  # otherwise the pairing finds the outage
                     yield row._replace(relative_speed=math.nan)
             return
         kept = moving | lost
@@ -225,7 +225,7 @@ def _velocity_of(row: Sample, in_body: bool) -> Velocity:
 
 
 def _over_the_ground(row: Sample) -> Sample:
-    """From a row whose velocity is in the body frame."""
+    """Turn a row's body-frame velocity to east and north."""
     sample = joined(_velocity_of(row, True), Attitude(row.time, row.yaw, row.pitch, row.roll))
     return sample._replace(relative_speed=row.relative_speed)
 

@@ -57,8 +57,8 @@ def blocks(
 ) -> Generator[list[text.Row], None, None]:
     """Yield the data rows a block at a time, each row with a cell for every column.
 
-    Comments, units rows and repeated headers are skipped. `count_known` tells a header, as in
-    `find_table`.
+    Comments, units rows and repeated headers are skipped. `count_known` counts the known titles
+    in a row, and so recognises a header.
     """
     width = len(table.header)
     clock = next(column.index for column in chosen if column.quantity == "time")

@@ -34,7 +34,7 @@ class TimeColumn:
             self._offset = None
         cells = self.cells(sample[:50])
         self.is_stamped = any(map(times.is_stamp, cells))
-        # A zone that is neither UTC nor known, such as "local", and that the cells do not settle.
+        # Set if the title names a zone that is not known, such as "local", and the cells name none.
         self.unknown_zone = ""
         if self.is_stamped and not any(map(times.names_zone, cells)):
             note = self.column.unit
@@ -88,7 +88,7 @@ class Scale:
     factor: float = 1.0
     origin: float = 0.0
     guess: str = ""
-    guessed_unit: str = ""  # how a title would say it
+    guessed_unit: str = ""  # the same unit as a title spells it, for the warning's advice
 
 
 def scale_of(column: Column, values: Floats, longest_step: float) -> Scale:

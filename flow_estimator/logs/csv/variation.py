@@ -18,7 +18,7 @@ _LONGEST_STEP = 10.0  # s
 
 
 class TrueNorth:
-    """The variation is the setting, else the log's own column, else what the track shows."""
+    """Takes the variation from the setting, else from the log's column, else from its positions."""
 
     def __init__(self, table: LogTable, declination_deg: float, notices: Notices) -> None:
         columns = table.columns
@@ -30,7 +30,7 @@ class TrueNorth:
         self._angle = math.radians(declination_deg)
         self._is_logged = "variation" in columns and not declination_deg
         if declination_deg:
-            # The reader adds the setting to every heading, so only the course is left.
+            # The reader adds the setting to every heading, so only the course needs it here.
             self._magnetic = [name for name in self._magnetic if name != "heading"]
         elif self._is_logged:
             self._angle = _first_logged(table) if self._magnetic else 0.0

@@ -27,7 +27,7 @@ def check(settings: Settings, *, has_components: bool) -> None:
 
 
 def check_fixed(settings: Settings, why: str) -> None:
-    """For a format that leaves no doubt of its frames and units. `why` says what they are."""
+    """`check` for a format whose frames and units are fixed. `why` names them, for the error."""
     check(settings, has_components=False)
     if settings.heading.convention == "enu":
         refuse("heading.convention", "enu", "auto", why)

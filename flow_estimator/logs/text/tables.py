@@ -27,7 +27,7 @@ Row = tuple[int, list[str]]  # line number and cells
 MAX_LINE_LENGTH = 100_000  # characters
 MAX_TITLE_LINES = 200
 MAX_CELL_LINES = 20
-# Also as it comes out of Chinese, Korean, Japanese, Mac and DOS code pages.
+# The degree sign's lookalikes, and its garbled forms from East Asian, Mac and DOS code pages.
 DEGREE_SIGN = re.compile("¡ã|¢X|¡Æ|\ufffd‹|[¡øº˚]")
 
 _CHUNK = 65_536  # characters
@@ -189,7 +189,7 @@ def is_blank(cell: str) -> bool:
 
 
 def thousands_mark(cells: Iterable[str]) -> str:
-    """The mark that is not the decimal mark in these cells, or "" if they do not tell."""
+    """Infer from the cells whether "," or "." groups thousands. "" if they do not show it."""
     votes = {",": 0, ".": 0}
     for text in map(bare, cells):
         if re.fullmatch(r"[-+]?[\d\s']*[.,][\d.,]*([eE][-+]?\d+)?", text):

@@ -25,7 +25,7 @@ _STAMP = re.compile(
     r"(?::(?P<seconds>[0-6]\d(?:[.,]\d+)?))?(?![\d:]|[.,]\d)(?P<rest>.{0,40})"
 )
 _COMPACT = re.compile(r"^(\d{8}T\d\d)([0-5]\d)(?=[0-6]\d)")  # 20240315T100000
-_MINUTES = re.compile(r"(\d\d?):([0-5]\d[.,]\d+)")  # what Excel leaves of a time with a fraction
+_MINUTES = re.compile(r"(\d\d?):([0-5]\d[.,]\d+)")  # mm:ss.f, as Excel saves a time with a fraction
 # What may follow the time of day. `date` and C's ctime put the year last.
 _REST = re.compile(
     r"\s*(?:(?P<half>[AP])\.?M\b\.?)?\s*(?P<zone>.*?)(?:(?<=\d) ?UTC)?(?:(?<!\S)(?P<year>\d{4}))?",
@@ -36,7 +36,7 @@ _DAY_AND_MONTH = re.compile(r"(\d\d?) (\d\d?) (\d+)\b")
 _PACKED_DATE = re.compile(r"^(\d\d)(\d\d)(\d\d)\b|^(?!19|20)(\d\d)(\d\d)(\d{4})\b")
 _ORDERS = ["dmy", "mdy", "ymd"]
 _RECENT_YEAR = 20  # of this century
-# Two dates with no field in common show whether dateutil had to fill a field in.
+# dateutil fills missing fields from a default. Parsing with two defaults shows whether it did.
 _DEFAULTS = (datetime(2000, 1, 1), datetime(2004, 3, 3))
 
 
@@ -142,7 +142,7 @@ def date_order(cells: Iterable[str], year_first: bool = False) -> str:
 
 
 def _readings(date: str) -> dict[str, datetime]:
-    """The day that a date in numbers is, by each order in which people write that form."""
+    """Read a numeric date in each field order that is usual for its form and gives a valid day."""
     first, _, third = _words(date).split()[:3]
     # Between slashes or dots the year is last, unless only the first field looks like a year.
     year_may_lead = not re.search("[/.]", date) or int(third) < _RECENT_YEAR <= int(first)
@@ -171,7 +171,7 @@ def _words(date: str) -> str:
 
 @lru_cache(maxsize=256)
 def _start_of_hour(date: str, hours: int, rest: str, order: str, zone: str) -> tuple[float, float]:
-    """The first and the second time that the clock shows this hour, which are mostly the same."""
+    """The hour's start in seconds since 1970, twice. The two differ when summer time ends."""
     after = _REST.fullmatch(rest)
     name = (after["zone"].strip("()[] ") or zone) if after else rest
     offset: tzinfo | None = zones.named(name)
@@ -193,7 +193,7 @@ def _day(date: str, order: str) -> datetime:
     fields = _DAY_AND_MONTH.match(words)
     if fields and not order and re.match(r"\d\d?\.\d\d?\.\d{4}", date):
         order = "dmy"
-    # dateutil would apply these to 2024-03-05 too.
+    # Set these only for an ambiguous form, or dateutil would read 2024-03-05 as 3 May.
     day_first, year_first = (bool(fields) and order == each for each in ("dmy", "ymd"))
     read = partial(parser.parse, words, ignoretz=True, dayfirst=day_first, yearfirst=year_first)
     try:
