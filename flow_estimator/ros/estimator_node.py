@@ -95,6 +95,9 @@ class FlowEstimatorNode(Node):
             self._receiving = True
             self._submit(self._pipeline.add(self._history.steadied(measurement)))
             self._publish_places()
+        if how := self._inputs.remounted(self._history.mountings):
+            self._history.remounted(how)
+            self._reset()
         self._inputs.note_time(self._pipeline.time)
         if time.monotonic() > self._relatch_at:
             self._relatch()

@@ -14,6 +14,7 @@ from flow_estimator.base.notices import Notices
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.outputs.placed_flows import SAMPLES, TRACK
 from flow_estimator.pipeline import Pipeline
+from flow_estimator.ros.held_mountings import HeldMountings
 from flow_estimator.ros.saved_state import SavedState
 from flow_estimator.ros.state_file import NOT_SAVED, SET_ASIDE, StateFile
 from flow_estimator.samples.measurements import Measurement
@@ -42,6 +43,7 @@ class History:
         self._restored: GivenFlow | None = None  # until the first position has come
         self._saved_at = math.nan
         self.frame_id = ""  # of what was restored
+        self.mountings = HeldMountings()
 
     def steadied(self, measurement: Measurement) -> Measurement:
         """The measurement for the pipeline, free of any jump of the origin."""
@@ -53,7 +55,13 @@ class History:
 
     def clear(self, settings: Settings) -> None:
         self.placed = outputs.PlacedFlows(Origin(self._notices, settings.maneuver.max_gap))
-        self._restored = None
+        self._restored, self.mountings = None, HeldMountings()
+
+    def remounted(self, how: str) -> None:
+        """Report it before a reset. A file from an earlier run is kept, as for other settings."""
+        self._notices.event("mounting_changed", f"The estimator started anew, because {how}.")
+        if self._file is not None and self.mountings.is_restored:
+            self._file.set_aside(how)
 
     def open(self, settings: Settings) -> SavedState | None:
         """Save to the settings' file from now on. Gives what it held."""
@@ -68,6 +76,7 @@ class History:
             return
         self.placed.kept[SAMPLES].extend(state.samples)
         self.placed.kept[TRACK].extend(state.track)
+        self.mountings = HeldMountings(state.mountings)
         self.frame_id, position = state.frame_id, state.position
         if old := state.datum:
             self._notices.datum = new = settings.datum.given or old
@@ -98,6 +107,7 @@ class History:
             calibration=knowledge.calibration(),
             track=tuple(self.placed.kept[TRACK]),
             datum=self._notices.datum,
+            mountings=dict(self.mountings.used),
         )
         self._saved_at = latest.time if latest else math.nan
         self._file.save(state, settings)

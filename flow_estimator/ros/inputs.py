@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from rclpy.node import Node
 
 from flow_estimator.base.notices import Notice, Notices
+from flow_estimator.ros.held_mountings import HeldMountings
 from flow_estimator.ros.static_tf import StaticTfListener
 from flow_estimator.ros.subscription import Subscription, check_topic_name
 from flow_estimator.samples.measurements import FlightState, Measurement, VehicleType
@@ -99,6 +100,10 @@ class Inputs:
     def elapsed(self) -> float:
         """Seconds on the node's clock since the samples' time last moved on."""
         return max(self._instant().ros - self._moved_at, 0.0) if self._moved_at else 0.0
+
+    def remounted(self, held: HeldMountings) -> str:
+        """Call after each poll. Says how TF contradicts the held mountings, or gives ""."""
+        return held.changed(self._decoder.mountings, self._tf.transforms, self._settings.base_frame)
 
     def note_time(self, sample_time: float) -> None:
         """Call after each poll, with the time of the newest sample."""

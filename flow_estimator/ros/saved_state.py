@@ -1,6 +1,6 @@
 """The state file's format: JSON, with the flow, the places visited and the calibration.
 
-Files that lack `owner`, `datum` and `track` are of the same version, and open whole.
+Files that lack `owner`, `datum`, `track` and `mountings` are of the same version, and open whole.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from typing import Any
 
 from flow_estimator.base.datum import Datum
 from flow_estimator.errors import SettingsError
+from flow_estimator.sensors.used_mounting import UsedMounting
 from flow_estimator.settings import DECLARATIONS, Settings
 from flow_estimator.tracking.flow_sample import FlowSample
 from flow_estimator.tracking.given import checked_flow
@@ -38,6 +39,7 @@ class SavedState:
     calibration: Mapping[str, Any] = field(default_factory=dict)
     track: Sequence[FlowSample] = ()
     datum: Datum | None = None  # of the places, if they came as latitude and longitude
+    mountings: Mapping[str, UsedMounting] = field(default_factory=dict)  # by the input's role
 
 
 def dumps(state: SavedState, settings: Settings, owner: str = "") -> str:
@@ -59,6 +61,7 @@ def dumps(state: SavedState, settings: Settings, owner: str = "") -> str:
         "owner": owner,
         "datum": state.datum and state.datum._asdict(),
         "inputs": _inputs(settings),
+        "mountings": {role: vars(used) for role, used in state.mountings.items()},
         "flow": state.flow and flow(state.flow),
         "position": position(state.position),
         "speed": state.speed,
@@ -101,6 +104,7 @@ def loads(text: str, settings: Settings, owner: str = "") -> SavedState:
             calibration=calibration,
             track=_placed(content.get("track", ())),
             datum=_datum(content.get("datum")),
+            mountings={k: UsedMounting.loaded(v) for k, v in content.get("mountings", {}).items()},
         )
     except KeyError as error:
         raise UnusableState(f"it is damaged (it lacks {error})") from error

@@ -42,7 +42,7 @@ class StateFile:
                 state = self._read(settings)
             self._ours = True
         except UnusableState as reason:
-            self._set_aside(str(reason))
+            self.set_aside(str(reason))
         except OSError as error:
             self._cannot_save(f"cannot read {self._path}: {error.strerror or error}")
         return state
@@ -73,7 +73,7 @@ class StateFile:
             )
         return state
 
-    def _set_aside(self, reason: str) -> None:
+    def set_aside(self, reason: str) -> None:
         names = (Path(f"{self._path}.aside-{number}") for number in itertools.count(1))
         aside = next(name for name in names if not os.path.lexists(name))
         try:

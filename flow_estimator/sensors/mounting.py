@@ -41,12 +41,14 @@ class Mounting:
         base_frame: str,
         transforms: StaticTransforms,
         notices: Notices,
+        follows_tf: bool = True,
     ) -> None:
+        self._follows_tf = follows_tf
         self.angles = given
         self.is_from_tf = False
         self.is_assumed = False  # the sensor has its own frame, and nothing says how it is turned
         self.origin = "the parameters" if any(given) else "the default"
-        self._role, self._given, self._is_z_down = role, given, is_z_down
+        self._role, self._given, self.is_z_down = role, given, is_z_down
         self._base, self._transforms, self._notices = base_frame.lstrip("/"), transforms, notices
         self._frame: bytes | None = None
         self._changes = transforms.changes
@@ -57,7 +59,12 @@ class Mounting:
 
     @property
     def is_turned(self) -> bool:
-        return _differ(self.angles, (0.0, 0.0, 0.0))
+        return differ(self.angles, (0.0, 0.0, 0.0))
+
+    @property
+    def frame_in_tf(self) -> str:
+        """The sensor's frame, if a message has named one and TF is what decides its mounting."""
+        return frame_name(self._frame or b"") if self._follows_tf and not any(self._given) else ""
 
     def update(self, frame: bytes) -> bool:
         """Note a message's frame. True if TF now shows that earlier messages were misread."""
@@ -66,7 +73,7 @@ class Mounting:
         before, was_in_use = self.angles, frame == self._frame
         self._frame, self._changes = frame, self._transforms.changes
         self._choose(frame_name(frame))
-        if was_in_use and _differ(before, self.angles):
+        if was_in_use and differ(before, self.angles):
             self._notices.event(
                 "mounting_changed",
                 f"The {self._role} sensor's mounting is now {self}, so the estimator started anew.",
@@ -81,7 +88,7 @@ class Mounting:
         rotation = self._transforms.rotation(self._base, frame) if is_named else None
         angles = _tidy_angles(self._as_read(rotation)) if rotation else None
         if any(self._given):
-            if angles and _differ(angles, self._given):
+            if angles and differ(angles, self._given):
                 self._warn(
                     "mounting_disagrees",
                     f"The {self._role} sensor's mounting is set to {_in_degrees(self._given)}, and "
@@ -110,7 +117,7 @@ class Mounting:
         """The rotation of the axes that the settings give, from that of the sensor's frame."""
         x, y, _, _ = rotation
         is_upright = 1 - 2 * (x * x + y * y) > _UPRIGHT
-        return product(rotation, _UPSIDE_DOWN) if self._is_z_down and not is_upright else rotation
+        return product(rotation, _UPSIDE_DOWN) if self.is_z_down and not is_upright else rotation
 
     def _warn(self, code: str, message: str) -> None:
         self._warning = Notice(code, message)
@@ -136,7 +143,7 @@ class Mountings:
 
     def _made(self, role: str, given: Angles, is_z_down: bool, from_tf: bool) -> Mounting:
         base = self._settings.base_frame if from_tf else ""
-        return Mounting(role, given, is_z_down, base, self._transforms, self._notices)
+        return Mounting(role, given, is_z_down, base, self._transforms, self._notices, from_tf)
 
 
 def _angle_between(one: Quaternion, other: Quaternion) -> float:
@@ -149,7 +156,7 @@ def _tidy_angles(rotation: Quaternion) -> Angles:
     return yaw, pitch, roll
 
 
-def _differ(one: Angles, other: Angles) -> bool:
+def differ(one: Angles, other: Angles) -> bool:
     return _angle_between(quaternion_of(one), quaternion_of(other)) > _SAME_ANGLE
 
 

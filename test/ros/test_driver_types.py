@@ -1,6 +1,7 @@
 """Message types that have no wheel, over real DDS. `.ci/build-messages` builds them."""
 
 import importlib
+import json
 import math
 import shutil
 import time
@@ -145,6 +146,34 @@ def test_tf_that_comes_late_is_a_new_start():
             send(publishers["imu"], sideways_imu(sample)[1])
             time.sleep(0.002)
         assert first_flow(rig) == pytest.approx(FLOW, abs=0.03)
+
+
+def test_flows_by_a_wrong_mounting_are_dropped_live_and_at_a_restart(tmp_path):
+    """TF is in the vehicle's own namespace."""
+    needs("marine_acoustic_msgs", "tf2_msgs")
+    path = tmp_path / "state.json"
+    parameters, shapes = DVL_AND_IMU | {"state_file": path}, {"dvl": bags.dvl, "imu": sideways_imu}
+
+    def saved_places():
+        return path.exists() and json.loads(path.read_text())["samples"]
+
+    with Rig(parameters) as rig:
+        drive(rig, shapes)
+        rig.wait_for(saved_places, "a saved place")
+        send(rig.publisher("tf_static", TF_MESSAGE, LATCHED), SIDEWAYS_IMU)
+        rig.warning("mounting_changed")
+        rig.wait_for(lambda: saved_places() == [], "an empty state")
+        drive(rig, shapes, [s._replace(time=s.time + 200) for s in ORBIT[::3]])
+        (place,) = rig.wait_for(saved_places, "a saved place")
+        assert complex(place["flow"]["east"], place["flow"]["north"]) == pytest.approx(
+            FLOW, abs=0.03
+        )
+
+    with Rig(parameters, namespace=rig.namespace) as rig:
+        mended = bags.static_transforms(("base_link", "imu", (-90, 0, 0)))[1]
+        send(rig.publisher("tf_static", TF_MESSAGE, LATCHED), mended)
+        assert "flow_east" not in rig.status(lambda values: "mounting_changed" in values)
+        assert json.loads((tmp_path / "state.json.aside-1").read_text())["samples"]
 
 
 def test_a_message_package_whose_libraries_do_not_load_is_named(tmp_path):
