@@ -108,8 +108,10 @@ class Decoder:
                 return [*self._speeds.velocity(sample.time, received), sample]
             return (sample,)
         fields = wire.parse(msgtype, raw_cdr)
-        if fields is None or msgtype not in self._readers:
+        if msgtype not in self._readers:
             return self._faults.report("bad_message")
+        if fields is None:
+            return self._faults.report("bad_message", wire.TYPES[msgtype].if_unreadable)
         self._reader = reader = self._readers[msgtype]
         if wire.TYPES[msgtype].position == "local" and reader.frame not in ("ned", "frd"):
             self._frames = fields.frame_id, fields.child_frame_id
@@ -121,7 +123,7 @@ class Decoder:
                 found += clocks.velocity(time, arrival)
             found += reader.measure(message, time)
         is_plain = self._may_be_plain and msgtype == wire.ODOMETRY and not self._stamps.zeros
-        is_plain = is_plain and not any(reader.heading_sensor.mounting)
+        is_plain = is_plain and reader.has_moved and not any(reader.heading_sensor.mounting)
         self._plain = PlainOdometry(raw_cdr, reader.gate) if is_plain and found else None
         self._tf_changes = self._transforms.changes
         return found
@@ -129,8 +131,10 @@ class Decoder:
     def heading(self, msgtype: str, raw_cdr: bytes, received: float) -> Sequence[Measurement]:
         """Gives an `Attitude`, now or with the next velocity."""
         fields = wire.parse(msgtype, raw_cdr)
-        if fields is None or msgtype not in self._sensors:
+        if msgtype not in self._sensors:
             return self._faults.report("bad_message")
+        if fields is None:
+            return self._faults.report("bad_message", wire.TYPES[msgtype].if_unreadable)
         kind, sensor = wire.TYPES[msgtype], self._sensors[msgtype]
         self._heading_mounting = mounting = self._heading_mountings[msgtype]
         resets = [Reset(fields.stamp)] if mounting.update(kind.frame_of_sensor(fields)) else []

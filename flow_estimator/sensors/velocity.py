@@ -27,6 +27,7 @@ from flow_estimator.settings import Settings
 
 _WATER_TRACK_RUN = 10  # messages in a row before a warning, as a DVL may alternate its modes
 _ZERO_RUN = 5.0  # s of zeros from the start before a warning
+_MOVED = 10.0  # m; a vehicle at rest does not wander so far
 
 
 class VelocityReader:
@@ -54,7 +55,8 @@ class VelocityReader:
         if self._in_body and not self._differenced:
             self.velocity_mounting = mountings.of_velocity(self.frame, from_tf=self._separate)
         self._first_time = nan
-        self._has_moved = False
+        self._first_place = complex(nan)
+        self.has_moved = False  # whether the twist has ever been other than zero
         self._projection = Projection(settings, faults.notices)
         self._differencer = Differencer(
             settings.velocity.difference_interval, settings.maneuver.max_gap, self._projection
@@ -118,8 +120,8 @@ class VelocityReader:
             return self._lost("invalid_velocity", fields, time)
         if not is_certain:
             return self._lost("uncertain_velocity", fields, time)
-        if self._is_dvl and not self._has_moved:
-            self._watch_zeros(fields, time)
+        if not self.has_moved:
+            self._watch_zeros(fields, time, complex(east, north))
         linear = self._linear(fields)
         if linear is None:
             return self._lost("bad_orientation", fields, time)
@@ -161,14 +163,18 @@ class VelocityReader:
             return self._lost("no_fix", fields, time)
         return self._faults.report("no_fix")
 
-    def _watch_zeros(self, fields: Fields, time: float) -> None:
+    def _watch_zeros(self, fields: Fields, time: float, place: complex) -> None:
         """Warn if the velocity has been zero since the start. It may be true, so it is used."""
         if isnan(self._first_time):
-            self._first_time = time
-        self._has_moved = any(fields.linear[:2])
-        if self._has_moved:
+            self._first_time, self._first_place = time, place
+        self.has_moved = any(fields.linear[:2])
+        if self.has_moved:
             self._faults.withdraw("zero_velocity")
-        elif time - self._first_time > _ZERO_RUN:
+            self._faults.withdraw("empty_twist")
+        elif self._kind.position == "local" and abs(place - self._first_place) > _MOVED:
+            self._faults.withdraw("zero_velocity")
+            self._faults.report("empty_twist")
+        elif self._is_dvl and time - self._first_time > _ZERO_RUN:
             self._faults.report("zero_velocity")
 
     def _linear(self, fields: Fields) -> Vector | None:

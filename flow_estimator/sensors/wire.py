@@ -21,6 +21,8 @@ TYPES = {
         standard.QUATERNION,
         standard.ODOMETRY,
         px4.VEHICLE_ODOMETRY,
+        px4.VEHICLE_ATTITUDE,
+        px4.LOCAL_POSITION,
         standard.TWIST,
         standard.TWIST_WITH_COVARIANCE,
         dvl.DVL,

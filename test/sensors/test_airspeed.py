@@ -48,6 +48,22 @@ def test_the_source_of_px4s_airspeed_is_found_in_each_releases_layout(release, s
     assert (fields.stamp, fields.number, fields.is_synthetic) == (5.0, 18.0, not is_pitot)
 
 
+@pytest.mark.parametrize("padding", [b"\xcc\x8c\x41", b"\xff\xff\xff", b"\0\xc0\x7f"])
+@pytest.mark.parametrize("synthetic", [math.nan, 0.0, 15.0])
+@pytest.mark.parametrize("source", [0, 1, 4])
+def test_px4s_padding_may_hold_anything(source, synthetic, padding):
+    numbers = 5_000_000, 16.0, 17.0, 18.0, source, padding, 17.3, synthetic, 0.1, 0.6, 0.05
+    fields = wire.parse(AIRSPEED_VALIDATED, b"\0\1\0\0" + struct.pack("<Q3fb3s5f", *numbers))
+    assert (fields.number, fields.is_synthetic) == (18.0, source != 1)
+
+
+def test_an_earlier_releases_synthetic_airspeed_never_passes_for_a_later_ones_pitot():
+    calibrated = b"\1\0\x88\x41"  # 17 m/s, whose first byte lies where 1.17 has the source
+    numbers = 5_000_000, 17.0, 17.0, 18.0, calibrated, 18.0, False, 0, b"\xc0\x7f", 0.1, 0.6, 0.05
+    raw = b"\0\1\0\0" + struct.pack("<Q3f4sf?b2s3f", *numbers)
+    assert wire.parse(AIRSPEED_VALIDATED, raw).is_synthetic
+
+
 PLANE = [s._replace(time=bags.EPOCH + s.time) for s in fly(*turns(90), hull=Hull(18.0, 20.0))]
 
 

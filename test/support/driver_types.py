@@ -1,6 +1,7 @@
 """The layouts of message types that have no wheel, for rosbags and for `.ci/build-messages`."""
 
 VEHICLE_ODOMETRY = "px4_msgs/msg/VehicleOdometry"
+VEHICLE_ATTITUDE = "px4_msgs/msg/VehicleAttitude"
 DVL = "marine_acoustic_msgs/msg/Dvl"
 GPS_FIX = "gps_msgs/msg/GPSFix"
 AIRSPEED_VALIDATED = "px4_msgs/msg/AirspeedValidated"
@@ -22,6 +23,10 @@ _LAYOUTS = {
         float32[3] velocity_variance
         uint8 reset_counter
         int8 quality""",
+    VEHICLE_ATTITUDE: """
+        uint64 timestamp timestamp_sample
+        float32[4] q delta_q_reset
+        uint8 quat_reset_counter""",
     DVL: """
         std_msgs/Header header
         uint8 velocity_mode dvl_type
@@ -79,10 +84,10 @@ _LAYOUTS = {
 }
 
 
-def definition(msgtype):
+def definition(layout):
     """The text of its .msg file."""
-    rows = [line.split() for line in _LAYOUTS[msgtype].strip().splitlines()]
+    rows = [line.split() for line in layout.strip().splitlines()]
     return "".join(f"{kind} {field}\n" for kind, *fields in rows for field in fields)
 
 
-DEFINITIONS = {msgtype: definition(msgtype) for msgtype in _LAYOUTS}
+DEFINITIONS = {msgtype: definition(layout) for msgtype, layout in _LAYOUTS.items()}

@@ -111,6 +111,10 @@ VALUES = Section(
         "invalid_velocity": Code(
             "Velocities were NaN or marked invalid, as from a DVL with no bottom lock"
         ),
+        "empty_twist": Code(
+            "The position moves, and the twist has been exactly zero since the start",
+            "Set `velocity.from_position` to true",
+        ),
         "zero_velocity": Code(
             "A body-frame velocity has been exactly zero since the start. The DVL has no bottom "
             "lock, or the vehicle has not moved",

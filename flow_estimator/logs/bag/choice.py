@@ -59,7 +59,13 @@ def _heading(bag: Recording, velocity: Topic, settings: Settings, notices: Notic
         headings = usable(bag, wire.HEADING_TYPES)
         return _named(bag, "heading", settings.heading.topic, headings)
     if velocity.msgtype in wire.HEADING_TYPES:
-        return None
+        namespace = velocity.name.rpartition("/")[0] + "/"
+        attitudes = usable(bag, [wire.TYPES[velocity.msgtype].tilt_from])
+        attitude = next((one for one in attitudes if one.name.startswith(namespace)), None)
+        if attitude:
+            message = f"The heading was taken from {_shown(attitude.name)}"
+            notices.warn("heading_topic_chosen", message)
+        return attitude
     frame = settings.velocity.frame
     frame = wire.TYPES[velocity.msgtype].frame if frame == "auto" else frame
     in_body = frame in ("body", "flu", "frd")

@@ -48,6 +48,8 @@ class MessageType:
     position: Literal["local", "geodetic", None] = None
     # The field that names the frame of an orientation's body, or of a body-frame velocity.
     sensor_frame: Literal["frame_id", "child_frame_id", None] = None
+    tilt_from: str = ""  # the type that has the whole attitude, where this has only a heading
+    if_unreadable: str = ""  # what to tell the user, where there is more to say than usual
     has_header: bool = True
     rank: int = 2  # of a bag's velocity topics, replay takes the one of the lowest rank
 
