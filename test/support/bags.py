@@ -291,3 +291,4 @@ DRIVERS = {
         "/imu/data": imu,
     },
 }
+DRIVERS["dvl_dead_reckoning"] = DRIVERS["dvl_ahrs"]
