@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
+from itertools import islice
 from pathlib import Path
 
 from flow_estimator.base.notices import Notices
@@ -19,6 +20,8 @@ from flow_estimator.sensors import Decoder
 from flow_estimator.settings import Settings
 
 __all__ = ["decoded", "read", "recognises"]
+
+_BATCH = 500  # messages that are decoded in one go, which keeps the processor's caches warm
 
 
 def read(
@@ -49,9 +52,13 @@ def decoded(
         ]
         if is_marine(bag, inputs["velocity"]):
             yield VehicleType(0.0, "marine")
-        for received, index, raw in bag.messages(topics, progress):
-            for decode, msgtype in decoders[index]:
-                yield from decode(msgtype, raw, received)
+        messages = bag.messages(topics, progress)
+        while batch := list(islice(messages, _BATCH)):
+            found: list[Measurement] = []
+            for received, index, raw in batch:
+                for decode, msgtype in decoders[index]:
+                    found += decode(msgtype, raw, received)
+            yield from found
         tf.report(decoder.mountings, notices)
         if decoder.frame_id == simulated.FRAME:
             simulated.warn(notices)

@@ -17,6 +17,9 @@ from flow_estimator.logs.bag.cdr import TYPES, serialised
 from flow_estimator.outputs.topics import NODE, OUTPUT_TOPICS
 
 _MAX_TIME = 2.0**31  # s; a header's seconds are an int32
+# Messages that are written in one go. One at a time, between the estimator's own work, they find
+# the processor's caches cold and take twice as long.
+_BATCH = 200
 
 
 class BagWriter:
@@ -28,6 +31,7 @@ class BagWriter:
     def __init__(self, folder: str | Path) -> None:
         self._folder = Path(folder)
         self._connections: dict[tuple[str, str], Connection] = {}
+        self._pending: list[tuple[str, str, float, Mapping[str, Any]]] = []
 
     def __enter__(self) -> BagWriter:
         with self._as_log_error():
@@ -43,33 +47,41 @@ class BagWriter:
         return self
 
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
-        with self._cleanup:
-            if error_type is not None:
-                # The bag is about to be removed; a second error would only hide the first.
-                with contextlib.suppress(Exception):
+        with self._cleanup, self._as_log_error():
+            try:
+                if error_type is None:
+                    self._flush()
                     self._writer.close()
-                return
-            with self._as_log_error():
-                self._writer.close()
-                self._writer.path.rename(self._target)
+                    self._writer.path.rename(self._target)
+            finally:
+                # After an error the bag is removed, and a second error would only hide the first.
+                if self._writer.path.exists():
+                    with contextlib.suppress(Exception):
+                        self._writer.close()
 
     def write(self, topic: str, msgtype: str, time: float, fields: Mapping[str, Any]) -> None:
-        """Add a message given as nested dicts, received at `time`. Omitted fields are zero."""
+        """Add a message given as nested dicts, received at `time`. Omitted fields are zero.
+
+        The message is written later, in a batch, so `fields` must not be changed.
+        """
         if not 0 <= time < _MAX_TIME:
             raise LogError(f"{self._folder}: a bag cannot hold the time {time:.6g} s")
-        raw = serialised(msgtype, fields)
-        whole, fraction = divmod(float(time), 1.0)
-        try:
+        self._pending.append((topic, msgtype, time, fields))
+        if len(self._pending) == _BATCH:
+            with self._as_log_error():
+                self._flush()
+
+    def _flush(self) -> None:
+        pending, self._pending = self._pending, []
+        contents = [serialised(msgtype, fields) for _, msgtype, _, fields in pending]
+        for (topic, msgtype, time, _), raw in zip(pending, contents, strict=True):
             if (topic, msgtype) not in self._connections:
-                added = self._writer.add_connection(
+                self._connections[topic, msgtype] = self._writer.add_connection(
                     topic, msgtype, typestore=TYPES, offered_qos_profiles=_offered_qos(topic)
                 )
-                self._connections[topic, msgtype] = added
+            whole, fraction = divmod(float(time), 1.0)
             nanoseconds = int(whole) * 10**9 + round(fraction * 1e9)
             self._writer.write(self._connections[topic, msgtype], nanoseconds, raw)
-        except Exception:
-            with self._as_log_error():  # entered only here, since it is slow for every message
-                raise
 
     @contextlib.contextmanager
     def _as_log_error(self) -> Iterator[None]:
