@@ -36,7 +36,7 @@ from flow_estimator.ros.worker import Outcome, Worker
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Estimate, Flow, Rejection, Status
 
-POLL_PERIOD = 0.02  # s; the most that batching adds to an estimate's delay
+POLL_PERIOD = 0.05  # s; the most that batching adds to an estimate's delay
 _DELIVERY_TIME = 0.3  # s for a message to reach subscribers, before its publisher is replaced
 _TOO_LATE = "a reset came first"
 
@@ -86,7 +86,7 @@ class FlowEstimatorNode(Node):
             super().destroy_node()
 
     def _keep_reading(self) -> None:
-        while not self._closing.wait(POLL_PERIOD):
+        while not self._closing.wait(min(POLL_PERIOD, 1.0 / self._settings.output.rate)):
             with self._guarded():
                 self._read()
 
