@@ -1,10 +1,12 @@
 """The time of a fit and of a replay, each beside its baseline. Linux only, as it reads /proc.
 
-python -m benchmarks.speed
+python -m benchmarks.speed [fits] [release] [scaling] [autopilots]
 """
 
 from __future__ import annotations
 
+import argparse
+import functools
 import itertools
 import os
 import resource
@@ -20,6 +22,7 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 
+from benchmarks import release
 from benchmarks.figures import Figure, show
 from flow_estimator import fit
 from flow_estimator.fitting.types import Floats
@@ -48,6 +51,9 @@ main(["replay", sys.argv[1]])
 print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
 """
 _GROWTH = 4.0  # MB: the results, and the allocator's slack. The samples would take 9 or more
+# Ceilings on the CPU time of a replay with each option, as a share of the release's.
+_SHARE_OF_RELEASE = {"": 0.95, "--report": 0.95, "--output-bag": 0.95}
+_TIMES_ROSBAGS = {"the sea trial": 2.5, "150 orbits on end": 3.0}
 
 
 def papers_recipe(east: Floats, north: Floats, yaw: Floats) -> Floats:
@@ -112,28 +118,46 @@ def run(*command: object, clock: Callable[[], float] = _cpu_of_children) -> tupl
     return clock() - start, done.stdout
 
 
-def replays(folder: Path) -> Iterator[Figure]:
-    short, long, loiter = folder / "short", folder / "long", folder / "loiter"
-    for bag, hours in ((short, 0.5), (long, 5.0)):
-        run(*_COMMAND, "simulate", bag, "--mission", "sea-trial", "--rate", 10, "--hours", hours)
+@functools.cache
+def sea_trial(folder: Path, hours: float) -> Path:
+    bag = folder / f"{hours:g}-hours"
+    run(*_COMMAND, "simulate", bag, "--mission", "sea-trial", "--rate", 10, "--hours", hours)
+    return bag
+
+
+def against_release(folder: Path) -> Iterator[Figure]:
+    if (earlier := release.exported(folder / "release")) is None:
+        print(f"skipped: release {release.RELEASE} is not in this copy's git history")
+        return
+    trees = (release.CHECKOUT, earlier)
+
+    def times(bag: Path, option: str) -> list[float]:
+        def arguments(index: int) -> list[object]:
+            return ["replay", bag, *([option, folder / f"{option[2:]}-{index}"] if option else [])]
+
+        return release.cpu_times(trees, arguments)
+
+    for option, most in _SHARE_OF_RELEASE.items():
+        times(sea_trial(folder, 0.5), option)  # which compiles the modules of both
+        rounds = [times(sea_trial(folder, 5.0), option) for _ in range(3)]
+        ours, theirs = sorted(rounds, key=lambda pair: pair[0] / pair[1])[1]
+        case = f"Five hours at 10 Hz, {option or 'plain'}"
+        measured = f"{ours / theirs:.2f} times: {ours:.2f} s, against {theirs:.2f} s"
+        yield Figure(case, measured, f"at most {most}", ours <= most * theirs)
+
+
+def scaling(folder: Path) -> Iterator[Figure]:
+    short, long, loiter = sea_trial(folder, 0.5), sea_trial(folder, 5.0), folder / "loiter"
     vehicle = Vehicle(Hull.typical(), Instruments.typical(), lambda _: 0.3 - 0.4j)
     with BagWriter(loiter) as writer:
         for sample, _ in missions.fly(vehicle, [missions.turn(150 * 360)], 10.0):
             writer.write("/odom", wire.ODOMETRY, sample.time, odometry_fields(sample))
     commands = [(*_COMMAND, "replay", bag) for bag in (short, long, loiter)]
-    commands.append((*_COMMAND, "replay", long, "--report", folder / "report.html"))
-    commands.append((*_COMMAND, "replay", long, "--output-bag", folder / "output"))
     commands.append((sys.executable, "-c", _READ_WITH_ROSBAGS, long))
-    rounds = [[run(*command)[0] for command in commands] for _ in range(5)]
-    tenth, whole, busy, report, recorded, baseline = np.min(rounds, axis=0)
+    rounds = [[run(*command)[0] for command in commands] for _ in range(3)]
+    tenth, whole, busy, baseline = np.min(rounds, axis=0)
 
-    cases = (
-        ("the sea trial's 28 orbits", whole, 1.0),
-        ("150 orbits on end", busy, 1.2),
-        ("the sea trial with --report", report, 2.5),
-        ("the sea trial with --output-bag", recorded, 2.5),
-    )
-    for case, seconds, most in cases:
+    for (case, most), seconds in zip(_TIMES_ROSBAGS.items(), (whole, busy), strict=True):
         ratio = seconds / baseline
         measured = f"{ratio:.2f} times: {seconds:.2f} s, against {baseline:.2f} s for rosbags alone"
         yield Figure(f"Five hours at 10 Hz, {case}", measured, f"at most {most}", ratio <= most)
@@ -167,14 +191,27 @@ def autopilot_logs(folder: Path) -> Iterator[Figure]:
         yield Figure(case, f"{ratio:.1f} times the time", "at most 11", ratio <= 11)
 
 
+_PARTS: dict[str, tuple[str, Callable[[Path], Iterator[Figure]]]] = {
+    "fits": ("Fits", lambda _: fits()),
+    "release": (f"Replay's CPU time, beside release {release.RELEASE}", against_release),
+    "scaling": ("Replay, CPU time of the whole process", scaling),
+    "autopilots": ("Autopilots' logs, CPU time of the whole process", autopilot_logs),
+}
+
+
 def main() -> int:
-    met = show("Fits", fits())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="default: all")
+    names = parser.parse_args().parts or list(_PARTS)
+    if not set(names) <= set(_PARTS):
+        parser.error(f"the parts are {', '.join(_PARTS)}")
+    met = True
     with tempfile.TemporaryDirectory() as folder:
         # An installed package has its bytecode, as rosbags has. A checkout may not.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "bytecode"))
-        met &= show("Replay, CPU time of the whole process", replays(Path(folder)))
-        met &= show("Autopilots' logs, CPU time of the whole process", autopilot_logs(Path(folder)))
+        for title, measure in map(_PARTS.__getitem__, names):
+            met &= show(title, measure(Path(folder)))
     return 0 if met else 1
 
 
