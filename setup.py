@@ -9,6 +9,8 @@ from setuptools import find_packages, setup
 
 NAME = "flow_estimator"
 TESTING = ["hypothesis>=6.36", "mcap>=1.1", "pytest>=6.2.5", "threadpoolctl>=3.1"]
+# Paths are checked against it, in tests and benchmarks only.
+OMPL = 'ompl>=2.0; sys_platform == "linux" and platform_machine == "x86_64"'
 MANIFEST = ElementTree.parse(Path(__file__).with_name("package.xml")).getroot()
 # pip installs from a wheel, whose executables are on the PATH already.
 FOR_PIP = bool({"bdist_wheel", "editable_wheel"} & set(sys.argv))
@@ -67,6 +69,7 @@ setup(
         ],
         "dev": [
             *TESTING,
+            OMPL,
             "pytest-xdist",
             "mypy",
             "ruff",

@@ -4,8 +4,10 @@ from flow_estimator.planning.belief import PlanningError, Uncertain, as_flow
 from flow_estimator.planning.correction import ForecastFit
 from flow_estimator.planning.flow_map import FlowMap
 from flow_estimator.planning.forecast import Forecast
+from flow_estimator.planning.paths import Path, quickest_path
 from flow_estimator.planning.route import Route
 from flow_estimator.planning.steering import Leg, Orbit, hold_course, hold_orbit, orbit_crab
+from flow_estimator.planning.tours import Tour, orbit_tour
 from flow_estimator.planning.turning import Turn, TurnError, turn_needed
 from flow_estimator.tracking.records import Flow
 
@@ -16,8 +18,10 @@ __all__ = [
     "ForecastFit",
     "Leg",
     "Orbit",
+    "Path",
     "PlanningError",
     "Route",
+    "Tour",
     "Turn",
     "TurnError",
     "Uncertain",
@@ -25,5 +29,7 @@ __all__ = [
     "hold_course",
     "hold_orbit",
     "orbit_crab",
+    "orbit_tour",
+    "quickest_path",
     "turn_needed",
 ]

@@ -19,6 +19,7 @@ from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.tracking.records import Flow
 
 _LARGEST = 1e12  # far beyond any real speed, length or variance, and far below an overflow
+_SMALL_CLOUD = 1024
 
 
 class PlanningError(FlowEstimatorError):
@@ -84,9 +85,26 @@ def _fields(flow: Any) -> tuple[Any, Any, Any, Any]:
 
 def require(name: str, value: float, least: float = -_LARGEST) -> None:
     """Refuse a number that is NaN, infinite or below `least`."""
-    if not least <= value <= _LARGEST:
+    try:
+        is_allowed = bool(least <= value <= _LARGEST)
+    except (TypeError, ValueError):
+        raise PlanningError(f"{name} must be a number, not a {type(value).__name__}") from None
+    if not is_allowed:
         bound = f" and at least {least:g}" if least > -_LARGEST else ""
         raise PlanningError(f"{name} must be finite{bound}, not {value:g}")
+
+
+def as_numbers(name: str, values: Any, fields: tuple[str, ...]) -> Floats:
+    """One finite number for each of `fields`."""
+    try:
+        numbers = np.array(values, dtype=float)
+    except (OverflowError, TypeError, ValueError):
+        numbers = np.zeros(0)
+    if numbers.shape != (len(fields),):
+        raise PlanningError(f"{name} must be {len(fields)} numbers: ({', '.join(fields)})")
+    for field, number in zip(fields, numbers, strict=True):
+        require(f"the {field} of {name}", number)
+    return numbers
 
 
 def flow_cloud(flow: Flow) -> Complexes:
@@ -101,6 +119,13 @@ def speed_cloud(speed: float, sigma: float) -> Floats:
     require("speed", speed, 1e-6)
     require("speed_sigma", sigma, 0.0)
     return np.maximum(speed + sigma * normal_points()[2], 1e-6)
+
+
+def small_clouds(flow: Flow, speed: float, speed_sigma: float) -> tuple[Complexes, Floats]:
+    """An eighth of both clouds, for answers that cost more. Exact inputs give one point."""
+    flows, speeds = flow_cloud(flow), speed_cloud(speed, speed_sigma)
+    count = _SMALL_CLOUD if speed_sigma or flow.covariance.any() else 1
+    return flows[:count], speeds[:count]
 
 
 @cache

@@ -43,6 +43,7 @@ class Orbit:
     chance: float  # that it can be held in the true flow
     max_crab: Uncertain  # radians; reached once to each side, where the track crosses the flow
     lap_time: Uncertain  # s
+    least_radius: Uncertain | None = None  # m; the tightest that a given turn rate can hold
 
 
 def hold_course(
@@ -70,27 +71,58 @@ def hold_course(
     )
 
 
-def hold_orbit(flow: Any, *, speed: float, radius: float, speed_sigma: float = 0.0) -> Orbit:
+def hold_orbit(
+    flow: Any,
+    *,
+    speed: float,
+    radius: float,
+    speed_sigma: float = 0.0,
+    turn_rate: float | None = None,
+) -> Orbit:
     """Find the largest crab angle and the lap time, which are the same either way round.
 
-    The lap takes `4·R·v·E(w²/v²) / (v² - w²)`, with E the complete elliptic integral.
+    `turn_rate` is the vehicle's fastest, in rad/s. Without it, any turn is taken to be possible.
     """
-    from scipy.special import ellipe
-
     require("radius", radius, 1e-6)
     flow = as_flow(flow)
     flows, speeds = flow_cloud(flow), speed_cloud(speed, speed_sigma)
-    ratio = np.minimum(np.abs(flows) / speeds, 1.0)
-    held = ratio < 1.0
-    still_lap = math.tau * radius / speeds
+    # Each answer is least in still water, so a central interval would always leave that out.
+    may_be_still = abs(flows[0]) <= np.quantile(np.abs(flows - flows[0]), 0.95)
+
+    def summary(cloud: Floats, in_still_water: Floats) -> Uncertain:
+        answer = Uncertain.of(cloud)
+        low = min(Uncertain.of(in_still_water).low, answer.value) if may_be_still else answer.low
+        return dataclasses.replace(answer, low=low)
+
+    held, least_radius = np.abs(flows) < speeds, None
+    if turn_rate is not None:
+        require("turn_rate", turn_rate, 1e-9)
+        least = least_radii(flows, speeds, turn_rate)
+        held, least_radius = least <= radius, summary(least, speeds / turn_rate)
+    lap_time = np.where(held, lap_times(flows, speeds, radius), np.inf)
+    return Orbit(
+        can_hold=bool(held[0]),
+        chance=float(held.mean()),
+        max_crab=summary(np.arcsin(np.minimum(np.abs(flows) / speeds, 1.0)), np.zeros(1)),
+        lap_time=summary(lap_time, math.tau * radius / speeds),
+        least_radius=least_radius,
+    )
+
+
+def lap_times(flows: Complexes, speeds: Floats, radius: float) -> Floats:
+    """`4·R·v·E(w²/v²) / (v² - w²)`, with E the complete elliptic integral."""
+    from scipy.special import ellipe
+
+    squared = np.minimum(np.abs(flows) / speeds, 1.0) ** 2
     with np.errstate(divide="ignore"):
-        lap_time = Uncertain.of(still_lap * ellipe(ratio**2) / (math.pi / 2 * (1.0 - ratio**2)))
-    max_crab = Uncertain.of(np.arcsin(ratio))
-    # Both are least in still water, so a central interval would always leave still water out.
-    if abs(flows[0]) <= np.quantile(np.abs(flows - flows[0]), 0.95):
-        max_crab = dataclasses.replace(max_crab, low=0.0)
-        lap_time = dataclasses.replace(lap_time, low=Uncertain.of(still_lap).low)
-    return Orbit(bool(held[0]), float(held.mean()), max_crab, lap_time)
+        return 4.0 * radius / speeds * ellipe(squared) / (1.0 - squared)
+
+
+def least_radii(flows: Complexes, speeds: Floats, turn_rate: float) -> Floats:
+    """`(v + w)² / (v·ω)`: a circle needs its fastest turn where it runs with the flow."""
+    least = (speeds + np.abs(flows)) ** 2 / (speeds * turn_rate)
+    # A radius that the caller has worked out by this formula is not refused for its rounding.
+    return np.where(np.abs(flows) < speeds, least * (1.0 - 1e-14), np.inf)
 
 
 def orbit_crab(
