@@ -8,7 +8,7 @@ import math
 import random
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from flow_estimator.samples.measurements import Sample
 from flow_estimator.simulation.vehicle import Hull, Instruments, Vehicle
@@ -16,7 +16,6 @@ from flow_estimator.simulation.vehicle import Hull, Instruments, Vehicle
 # Yields the yaw rate to ask for, once a control step, until the leg is over.
 Leg = Callable[[Vehicle], Iterator[float]]
 
-_CONTROL_RATE = 10.0  # Hz at the least, whatever the instruments' rate
 _TIDE_PERIOD = 12.42 * 3600  # s, the lunar semidiurnal
 
 
@@ -25,9 +24,25 @@ class Record(NamedTuple):
     flow: complex  # the truth
 
 
-def fly(vehicle: Vehicle, legs: Iterable[Leg], rate: float) -> Iterator[Record]:
+class Simulator(Protocol):
+    """A hull or a multirotor. Each takes its own kind of command."""
+
+    control_rate: float  # Hz at the least, whatever the instruments' rate
+
+    @property
+    def flow(self) -> complex: ...
+    def step(self, dt: float, command: Any, /) -> None: ...
+    def measure(self) -> Sample: ...
+
+
+_Flown = TypeVar("_Flown", bound=Simulator)
+
+
+def fly(
+    vehicle: _Flown, legs: Iterable[Callable[[_Flown], Iterator[Any]]], rate: float = 10.0
+) -> Iterator[Record]:
     """Fly the legs, measuring `rate` times a second."""
-    every = math.ceil(_CONTROL_RATE / rate)
+    every = math.ceil(vehicle.control_rate / rate)
     commands = itertools.chain.from_iterable(leg(vehicle) for leg in legs)
     for count, command in enumerate(commands):
         if count % every == 0:

@@ -7,18 +7,16 @@ With `u` the horizontal velocity through the air, the drag per unit mass is
 from __future__ import annotations
 
 import cmath
-import itertools
 import math
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from flow_estimator.samples.measurements import Sample
-from flow_estimator.simulation.missions import Record
+from flow_estimator.simulation.missions import Record, fly
 
 _GRAVITY = 9.81  # m/s²
-_CONTROL_RATE = 20.0  # Hz at the least, whatever the instruments' rate
 _VELOCITY_GAIN, _INTEGRAL_GAIN = 1.2, 0.3  # per second, and per second squared
 _MAX_ACCELERATION = 2.5  # m/s², that the autopilot asks for
 _MAX_YAW_RATE = math.radians(45)  # per second
@@ -54,6 +52,8 @@ class Multirotor:
     The wind is `wind(time)` plus gusts, whose sigma in each axis is `gusts` times its speed.
     Replace `airframe` in flight to drop a payload.
     """
+
+    control_rate = 20.0  # Hz
 
     def __init__(
         self,
@@ -126,16 +126,6 @@ class Multirotor:
 
 # Yields a setpoint for each control step, until the leg is over.
 Leg = Callable[[Multirotor], Iterator[Setpoint]]
-
-
-def fly(vehicle: Multirotor, legs: Iterable[Leg], rate: float = 10.0) -> Iterator[Record]:
-    """Fly the legs, measuring `rate` times a second."""
-    every = math.ceil(_CONTROL_RATE / rate)
-    setpoints = itertools.chain.from_iterable(leg(vehicle) for leg in legs)
-    for count, setpoint in enumerate(setpoints):
-        if count % every == 0:
-            yield Record(vehicle.measure(), vehicle.flow)
-        vehicle.step(1 / (rate * every), setpoint)
 
 
 def hold(duration: float, setpoint: Setpoint = Setpoint()) -> Leg:  # noqa: B008 - it is a tuple

@@ -79,6 +79,8 @@ class Vehicle:
     through the flow, at `climb_angle` above the level, and turns are banked to be balanced.
     """
 
+    control_rate = 10.0  # Hz
+
     def __init__(
         self,
         hull: Hull,
