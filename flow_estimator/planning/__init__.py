@@ -1,9 +1,8 @@
 """What a planner does with a flow and its covariance. Needs no ROS."""
 
 from flow_estimator.planning.belief import PlanningError, Uncertain, as_flow
-from flow_estimator.planning.correction import ForecastFit
 from flow_estimator.planning.flow_map import FlowMap
-from flow_estimator.planning.forecast import Forecast
+from flow_estimator.planning.forecast import Forecast, ForecastFit
 from flow_estimator.planning.paths import Path, quickest_path
 from flow_estimator.planning.route import Route
 from flow_estimator.planning.steering import Leg, Orbit, hold_course, hold_orbit, orbit_crab

@@ -13,8 +13,7 @@ from flow_estimator.fitting.types import Floats
 from flow_estimator.outputs import UNKNOWN_VARIANCE
 from flow_estimator.outputs.placed_flows import moved
 from flow_estimator.planning.belief import PlanningError, require
-from flow_estimator.planning.correction import ForecastFit, unchecked
-from flow_estimator.planning.forecast import Forecast
+from flow_estimator.planning.forecast import Forecast, ForecastFit
 from flow_estimator.planning.model import Model
 from flow_estimator.planning.route import Pieces, Route, as_waypoints, last_start
 from flow_estimator.planning.samples import as_sample
@@ -138,8 +137,7 @@ class FlowMap:
         """How far the forecast is too strong, late or offset. Print it to have that in words."""
         if self._forecast is None:
             raise PlanningError("the map has no forecast")
-        correction = self._current().correction
-        return correction.fit() if correction else unchecked()
+        return self._current().correction.fit()
 
     def _arrivals(
         self, pieces: Pieces, start: float, speed: float, sigma: float, deadline: float = math.inf

@@ -13,9 +13,8 @@ import numpy as np
 from flow_estimator.base.datum import Datum
 from flow_estimator.errors import LogError
 from flow_estimator.fitting.types import Complexes, Floats
-from flow_estimator.planning.belief import PlanningError
-
-_EQUATOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69438e-3  # of WGS 84; its radius in m
+from flow_estimator.planning.belief import PlanningError, Uncertain, require
+from flow_estimator.tracking.records import Flow
 
 
 @dataclass(frozen=True)
@@ -42,10 +41,11 @@ class Forecast:
         A grid needs `datum`, the latitude and longitude of the frame's origin, and `kind` if it
         holds both a current and a wind. `surface` is the `up` of the water's surface or the ground.
         """
-        from flow_estimator.logs.reference import grid, series, variables
+        from flow_estimator.logs.reference import grid, series
 
-        if kind not in (None, *variables.KINDS):
+        if kind not in (None, "current", "wind"):
             raise PlanningError(f"kind is 'current' or 'wind', not {kind!r}")
+        require("surface", surface)
         origin = None if datum is None else _as_datum(datum)
         name = Path(path).name
         try:
@@ -58,15 +58,14 @@ class Forecast:
                 return Forecast(
                     name, kind, start, end, station.reading, lambda time, _: station.at(time)
                 )
-            field = grid.Grid(path, kind, label="forecast")
+            field = grid.Grid(path, kind, "forecast", "kind='{}'")
         except LogError as error:
             raise PlanningError(str(error)) from error
         if origin is None:
             raise PlanningError(f"forecast {path}: is a grid, so give datum=(latitude, longitude)")
 
         def read(time: Floats, places: Floats) -> Complexes:
-            east, north, up = places.T
-            return field.flows(time, *_coordinates(origin, east, north), up - surface)
+            return field.flows(time, places - [0.0, 0.0, surface], origin)
 
         return Forecast(name, field.kind, field.start, field.end, field.reading, read)
 
@@ -79,6 +78,8 @@ class Forecast:
         A point that the file does not cover is NaN in every row. At any other, a delay that leads
         past the file's start or end continues the trend there.
         """
+        if not len(points):
+            return np.empty((len(delays), 0), complex)
         wanted = points[:, 0] - np.append(0.0, delays)[:, None]
         inside = wanted.clip(self.start, self.end)
         inside[0] = wanted[0]
@@ -105,6 +106,41 @@ class Forecast:
         )
 
 
+@dataclass(frozen=True)
+class ForecastFit:
+    """How the forecast compares with the track so far. `str` gives it in words."""
+
+    samples: int  # those at places and times that the forecast covers
+    trust: float  # from 0 to 1: the forecast's share in the map's answers
+    strength: Uncertain  # the forecast's speed over the flow's
+    late: Uncertain  # s by which the forecast comes after the flow
+    offset: Flow  # what the rescaled and retimed forecast lacks, at the latest sample
+
+    def __str__(self) -> str:
+        if not self.samples:
+            return "The forecast is unchecked: no sample lies at a place and time that it covers."
+        if self.trust < 0.5:
+            return f"The forecast does not fit the track, and is trusted only {self.trust:.0%}."
+        excess, late, offset = self.strength.value - 1.0, self.late.value, self.offset
+        # Each error in words, and how many sigmas it is from none.
+        errors = {
+            f"{abs(excess):.0%} too {'strong' if excess > 0 else 'weak'}": (
+                abs(excess) / self.strength.sigma
+            ),
+            f"{abs(late) / 60:.0f} minutes {'late' if late > 0 else 'early'}": (
+                abs(late) / self.late.sigma
+            ),
+            f"offset, lacking {offset.speed:.2f} m/s toward {offset.toward_deg:.0f}°": (
+                math.sqrt(offset.squared_distance(0.0, 0.0) / 2)
+            ),
+        }
+        named = [f"{'probably ' * (z < 2)}{words}" for words, z in errors.items() if z > 1]
+        if not named:
+            return "The track has shown no clear error in the forecast so far."
+        listed = " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
+        return f"The forecast is {listed}."
+
+
 def in_words(time: float) -> str:
     """A date, unless the time is on a clock that started with the log."""
     if not 1e8 < time < 1e11:
@@ -120,16 +156,3 @@ def _as_datum(datum: Sequence[float]) -> Datum:
     except (TypeError, ValueError):
         pass
     raise PlanningError(f"datum is (latitude, longitude) in degrees, not {datum!r}")
-
-
-def _coordinates(datum: Datum, east: Floats, north: Floats) -> tuple[Floats, Floats]:
-    """`Datum.coordinates` for arrays, on a sphere that fits the Earth there: 10 m off at 100 km."""
-    sin, cos = math.sin(math.radians(datum.latitude)), math.cos(math.radians(datum.latitude))
-    squeeze = 1 - _ECCENTRICITY_SQUARED * sin**2
-    radius = _EQUATOR / math.sqrt(squeeze)
-    arc = np.hypot(east, north) / radius
-    east, north = np.array([east, north]) / radius * np.sinc(arc / math.pi)
-    outward, polar = cos * np.cos(arc) - sin * north, sin * np.cos(arc) + cos * north
-    on_sphere = np.degrees(np.arctan2(polar, np.hypot(outward, east))) - datum.latitude
-    latitude = datum.latitude + on_sphere * squeeze / (1 - _ECCENTRICITY_SQUARED)
-    return latitude, datum.longitude + np.degrees(np.arctan2(east, outward))

@@ -43,22 +43,22 @@ class Part(NamedTuple):
     correlation: Callable[[Separations], Floats]
 
 
-def _rough(span: Floats) -> Floats:
+def rough(span: Floats) -> Floats:
     return np.exp(-np.minimum(span, 50.0))
 
 
-def _smooth(span: Floats) -> Floats:
+def smooth(span: Floats) -> Floats:
     """Matérn's, of order 3/2."""
-    return (1 + span) * _rough(span)
+    return (1 + span) * rough(span)
 
 
 def _very_smooth(span: Floats) -> Floats:
     """Matérn's, of order 5/2."""
-    return (1 + span * (1 + span / 3)) * _rough(span)
+    return (1 + span * (1 + span / 3)) * rough(span)
 
 
 def _tide(apart: Separations) -> Floats:
-    return np.cos(math.tau / _TIDE * apart.duration) * _smooth(apart.duration / _TIDE)
+    return np.cos(math.tau / _TIDE * apart.duration) * smooth(apart.duration / _TIDE)
 
 
 def _eddies(width: float, life: float) -> Callable[[Separations], Floats]:
@@ -80,15 +80,15 @@ def _channel(direction_deg: float) -> Callable[[Separations], Floats]:
 
 
 def _layers(thickness: float, life: float) -> Callable[[Separations], Floats]:
-    return lambda apart: _smooth(apart.climb / thickness) * _smooth(apart.duration / life)
+    return lambda apart: smooth(apart.climb / thickness) * smooth(apart.duration / life)
 
 
 # Sizes are in units of `Observations.speed`. A flow can change far faster with place than with
 # time, so a fast change along a transit is put down to place.
 TIME_PARTS = (
-    Part(0.002, 0.015, 0.035, lambda apart: _rough(apart.duration / HOUR)),
+    Part(0.002, 0.015, 0.035, lambda apart: rough(apart.duration / HOUR)),
     Part(0.0007, 0.015, 0.025, lambda apart: _very_smooth(apart.duration / 400.0)),
-    Part(0.002, 0.03, 0.05, lambda apart: _smooth(apart.duration / (1.5 * HOUR))),
+    Part(0.002, 0.03, 0.05, lambda apart: smooth(apart.duration / (1.5 * HOUR))),
     Part(0.005, 0.09, 0.13, _tide),
 )
 PLACE_PARTS = (
@@ -110,8 +110,8 @@ FLOW_SIZES = np.array([(part.low, part.usual, part.high) for part in FLOW_PARTS]
 # Sizes are in units of the sigma that a sample states. Only one vehicle's samples share an error.
 ERROR_PARTS = (
     Part(0.15, 0.5, 1.2, lambda apart: 1.0 * (apart.duration + apart.distance + apart.climb == 0)),
-    Part(0.03, 0.1, 0.2, lambda apart: _rough(apart.duration / 120.0)),
-    Part(0.03, 0.1, 0.2, lambda apart: _rough(apart.duration / 1200.0)),
+    Part(0.03, 0.1, 0.2, lambda apart: rough(apart.duration / 120.0)),
+    Part(0.03, 0.1, 0.2, lambda apart: rough(apart.duration / 1200.0)),
 )
 
 
@@ -126,10 +126,6 @@ def unexplored(apart: Separations, speed: float) -> Floats:
     return np.minimum(np.sqrt(in_time**2 + in_place**2 + in_height**2).min(axis=1), speed)
 
 
-def unrelated(apart: Separations, speed: float) -> Floats:
-    """From 0 to 1: how far two points are toward having nothing in common.
-
-    That takes three hours, or three hours' travel, with a metre of height as 100 over the ground.
-    """
-    travel = np.hypot(apart.distance, 100.0 * apart.climb) / speed
-    return 1.0 - _rough(np.hypot(apart.duration, travel) / (3 * HOUR))
+def travel_time(apart: Separations, speed: float) -> Floats:
+    """Time, place and height as one span in seconds. A metre of height counts as 100 across."""
+    return np.sqrt(apart.duration**2 + (apart.distance**2 + (100.0 * apart.climb) ** 2) / speed**2)

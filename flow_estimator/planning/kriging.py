@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
-from flow_estimator.planning.kernels import ERROR_PARTS, FLOW_PARTS, Separations
+from flow_estimator.planning.kernels import ERROR_PARTS, FLOW_PARTS, Separations, unexplored
 from flow_estimator.planning.observations import Observations, distances
 
 _LEAST_SHARED = 0.5  # of a sample's stated variance
@@ -34,14 +34,13 @@ class Hypothesis(NamedTuple):
     weight: float
     likeliest: Variances
     wider: Variances  # by as much as the samples leave each size in doubt
-    log_prior: float  # of the likeliest
 
 
 class System:
     """The parts' correlations among some samples."""
 
-    def __init__(self, seen: Observations, has_mean: bool = True) -> None:
-        self.has_mean = has_mean
+    def __init__(self, seen: Observations) -> None:
+        self._has_mean = seen.has_mean
         apart = Separations.between(seen.points, seen.points)
         same_vehicle = seen.vehicles[:, None] == seen.vehicles
         self.flow_parts = flow_correlations(apart)
@@ -73,7 +72,7 @@ class System:
         half, _ = lapack.dpotri(root, lower=True, overwrite_c=True)
         precision = half + half.T
         precision.flat[:: len(half) + 1] /= 2
-        if not self.has_mean:
+        if not self._has_mean:
             return precision, np.zeros((2, len(half))), float(log_determinant)
         sums = np.array([precision[0::2].sum(axis=0), precision[1::2].sum(axis=0)])
         of_mean = sums.reshape(2, -1, 2).sum(axis=1)
@@ -87,10 +86,10 @@ def flow_correlations(apart: Separations) -> Floats:
 
 
 def predict(
-    seen: Observations, points: Floats, hypotheses: Sequence[Hypothesis], has_mean: bool = True
-) -> tuple[Floats, Floats, Floats]:
-    """The flows at the points, their joint covariance, and the weight of each sample in each."""
-    system, values = System(seen, has_mean), seen.flows.ravel()
+    seen: Observations, points: Floats, hypotheses: Sequence[Hypothesis], speed: float
+) -> tuple[Floats, Floats]:
+    """The flows at the points, and their joint covariance."""
+    system, values = System(seen), seen.flows.ravel()
     apart = Separations.between(points, seen.points)
     across, within = map(flow_correlations, (apart, Separations.between(points, points)))
     guide = flow_correlations(Separations.between(_within_reach(points, apart), seen.points))
@@ -99,12 +98,13 @@ def predict(
     repeated = (seen.roots[:, :, None, :] * members[:, None, :, None]).reshape(len(values), -1)
 
     nearest = distances(apart).argmin(axis=1)
-    each_weights, covariance = [], np.zeros((2 * len(points),) * 2)
-    for share, likeliest, wider, _ in hypotheses:
+    far = unexplored(apart, speed)
+    means, covariance = [], for_both_axes(np.outer(far, far))
+    for share, likeliest, wider in hypotheses:
         precision, mean_weights, _ = system.inverse(likeliest)
         weights = for_both_axes(np.tensordot(likeliest.flow, guide, 1)) @ precision
         weights += np.tile(mean_weights, (len(points), 1))
-        each_weights.append(weights)
+        means.append(weights @ values)
         explained = weights @ for_both_axes(np.tensordot(wider.flow, across, 1)).T
         error = for_both_axes(np.tensordot(wider.flow, within, 1)) - explained - explained.T
         error += weights @ system.covariance(wider) @ weights.T
@@ -119,10 +119,9 @@ def predict(
         ).ravel()
         covariance += share * _REAL_REVISION * np.outer(revised, revised)
     shares = np.array([hypothesis.weight for hypothesis in hypotheses])
-    means = np.array(each_weights) @ values
     mean = shares @ means
     covariance += (means - mean).T * shares @ (means - mean)
-    return mean.reshape(-1, 2), covariance, np.tensordot(shares, each_weights, 1)
+    return mean.reshape(-1, 2), (covariance + covariance.T) / 2
 
 
 def _within_reach(points: Floats, apart: Separations) -> Floats:

@@ -7,19 +7,10 @@ the same change. So the search starts once from each, and both answers are kept 
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
-from flow_estimator.planning.kernels import (
-    ERROR_PARTS,
-    FLOW_PARTS,
-    FLOW_SIZES,
-    PLACE_PARTS,
-    TIME_PARTS,
-)
+from flow_estimator.planning.kernels import ERROR_PARTS, FLOW_PARTS, PLACE_PARTS, TIME_PARTS
 from flow_estimator.planning.kriging import Hypothesis, System, Variances
 from flow_estimator.planning.observations import Observations
 
@@ -30,27 +21,19 @@ _DOUBT = 0.7  # sigmas of its posterior, by which each variance is raised for th
 _LEAST_WEIGHT = 0.01
 
 
-class Explained(NamedTuple):
-    """What a forecast makes of the samples, for one precision of the rest."""
-
-    rest: Floats  # the flows less the corrected forecast
-    spread: Floats  # a matrix S whose SᵀS is the covariance of that correction
-    log_likelihood: float  # without the log determinant
-
-
 def learn(seen: Observations, speed: float) -> list[Hypothesis]:
     """One or two hypotheses. The same samples always give the same ones."""
-    posterior = Posterior(seen, speed * FLOW_SIZES)
+    posterior = _Posterior(seen, speed)
     time, place = slice(len(TIME_PARTS)), slice(len(TIME_PARTS), len(TIME_PARTS + PLACE_PARTS))
     by_place = posterior.usual.copy()
     by_place[time], by_place[place] = posterior.low[time], posterior.high[place]
     modes = [posterior.mode(start) for start in (posterior.usual, by_place)]
-    densities = np.array([density for _, density in modes])
+    densities = np.array([density for *_, density in modes])
     weights = np.exp(densities - densities.max())
     weights[weights < _LEAST_WEIGHT] = 0.0
     return [
-        hypothesis._replace(weight=weight / weights.sum())
-        for weight, (hypothesis, _) in zip(weights, modes, strict=True)
+        Hypothesis(weight / weights.sum(), _variances(logs), _variances(logs + _DOUBT * doubt))
+        for weight, (logs, doubt, _) in zip(weights, modes, strict=True)
         if weight
     ]
 
@@ -59,25 +42,17 @@ def _variances(logs: Floats) -> Variances:
     return Variances(*np.split(np.exp(logs), [len(FLOW_PARTS)]))
 
 
-class Posterior:
-    """Over the logarithms of the parts' variances. `sizes` are as `FLOW_SIZES`, in m/s.
+class _Posterior:
+    """Over the logarithms of the parts' variances."""
 
-    With `explain`, the parts are those of what a forecast leaves over, and there is no mean.
-    """
-
-    def __init__(
-        self,
-        seen: Observations,
-        sizes: Floats,
-        explain: Callable[[Floats], Explained] | None = None,
-    ) -> None:
-        sizes = np.vstack([sizes, [(part.low, part.usual, part.high) for part in ERROR_PARTS]])
+    def __init__(self, seen: Observations, speed: float) -> None:
+        sizes = np.array([(part.low, part.usual, part.high) for part in FLOW_PARTS + ERROR_PARTS])
+        sizes[: len(FLOW_PARTS)] *= speed
         self.low, self.usual, self.high = 2 * np.log(sizes).T
-        self._seen, self._explain = seen, explain
-        self.system = System(seen, has_mean=explain is None)
+        self._seen, self._system = seen, System(seen)
 
-    def mode(self, logs: Floats) -> tuple[Hypothesis, float]:
-        """The nearest peak, and its log density."""
+    def mode(self, logs: Floats) -> tuple[Floats, Floats, float]:
+        """The nearest peak, its width along each of the flow's parts, and its log density."""
         for steps_left in reversed(range(_MAX_STEPS)):
             likelihood, gradient, information = self._score(_variances(logs))
             offset = logs - self.usual
@@ -91,31 +66,14 @@ class Posterior:
             logs = logs + step.clip(-_LONGEST_STEP, _LONGEST_STEP)
         doubt = np.sqrt(np.linalg.inv(information).diagonal())
         doubt[len(FLOW_PARTS) :] = 0.0  # the stated errors are allowed for in any case
-        log_prior = -float(precision @ offset**2) / 2
-        wider = _variances(logs + _DOUBT * doubt)
-        return Hypothesis(1.0, _variances(logs), wider, log_prior), likelihood + log_prior
-
-    def density_of_rival(self, rival: Hypothesis) -> float:
-        """The log density of a hypothesis that has no forecast, to compare with `mode`'s.
-
-        The rival's widest parts stand in for a prior on its mean.
-        """
-        precision, _, log_determinant = self.system.inverse(rival.likeliest)
-        flows = self._seen.flows.ravel()
-        return rival.log_prior - float(flows @ precision @ flows + log_determinant) / 2
+        return logs, doubt, likelihood - float(precision @ offset**2) / 2
 
     def _score(self, variances: Variances) -> tuple[float, Floats, Floats]:
         """The log likelihood, its gradient and its average information."""
-        seen, system, count = self._seen, self.system, len(self._seen)
+        seen, system, count = self._seen, self._system, len(self._seen)
         precision, _, log_determinant = system.inverse(variances)
-        if self._explain:
-            rest, spread, likelihood = self._explain(precision)
-            used = spread @ precision  # the degrees of freedom that the correction takes
-            blocks = (precision - used.T @ used).reshape(count, 2, count, 2)
-        else:
-            rest, blocks = seen.flows.ravel(), precision.reshape(count, 2, count, 2)
-            likelihood = -float(rest @ precision @ rest) / 2
-        weighted = (precision @ rest).reshape(count, 2)
+        blocks = precision.reshape(count, 2, count, 2)
+        weighted = (precision @ seen.flows.ravel()).reshape(count, 2)
 
         def by_roots(vectors: Floats) -> Floats:
             return (seen.roots @ vectors[..., None])[..., 0]
@@ -133,5 +91,6 @@ class Posterior:
         )
         sizes = np.concatenate(variances)
         pulls *= sizes[:, None]
+        likelihood = -(float(np.vdot(weighted, seen.flows)) + log_determinant) / 2
         gradient = (pulls @ weighted.ravel() - sizes * traces) / 2
-        return likelihood - log_determinant / 2, gradient, pulls @ precision @ pulls.T / 2
+        return likelihood, gradient, pulls @ precision @ pulls.T / 2

@@ -35,9 +35,13 @@ class Observations:
     roots: Floats  # n x 2 x 2: the symmetric square root of each one's covariance
     revisions: Floats  # n x 2 x 2: the covariance of all that its filter has revised since
     vehicles: Any  # n whole numbers
+    has_mean: bool = True  # an unknown one; what a forecast leaves over is centred on zero
 
     @staticmethod
     def of(samples: Sequence[FlowSample], vehicle_names: Sequence[str]) -> Observations:
+        if not samples:
+            none = np.empty((0, 2, 2))
+            return Observations(np.empty((0, 4)), np.empty((0, 2)), none, none, np.empty(0))
         points = np.nan_to_num(
             [(s.flow.time, s.position.east, s.position.north, s.position.up) for s in samples]
         )
@@ -57,10 +61,12 @@ class Observations:
         return len(self.points)
 
     def __getitem__(self, index: Any) -> Observations:
-        return Observations(*(values[index] for values in vars(self).values()))
+        *arrays, has_mean = vars(self).values()
+        points, flows, roots, revisions, vehicles = (values[index] for values in arrays)
+        return Observations(points, flows, roots, revisions, vehicles, has_mean)
 
     def less(self, flows: Floats) -> Observations:
-        return replace(self, flows=self.flows - flows.reshape(-1, 2))
+        return replace(self, flows=self.flows - flows.reshape(-1, 2), has_mean=False)
 
     def speed(self) -> float:
         """The vehicle's through the flow, which tells a wind from a current.

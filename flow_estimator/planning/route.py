@@ -17,9 +17,8 @@ _LEAST_PIECES, _MOST_PIECES = 24, 200  # besides one a leg
 _PIECE = 100.0  # m, where those limits allow
 _DRAWS = 2000
 _LINEAR = 3600.0  # s for which a flow's rate of change is followed
-_SEARCH_STEP = (
-    600.0  # s between departures that are tried, at least; a shorter window may be missed
-)
+_SEARCH_STEP = 600.0  # s, at least, between departures tried; a shorter window may be missed
+_SEARCH_TOLERANCE = 5.0  # s
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,7 @@ class Pieces:
 
 
 def last_start(time_to_spare: Callable[[float], float], first: float, last: float) -> float | None:
-    """The last time from `first` to `last` at which the function is not negative, to a second.
+    """The last time from `first` to `last` at which the function is not negative.
 
     A tide may close the way and open it again, so the search steps back before it narrows.
     """
@@ -135,7 +134,7 @@ def last_start(time_to_spare: Callable[[float], float], first: float, last: floa
         if start == first:
             return None
         late, start = start, max(start - max(_SEARCH_STEP, (last - start) / 24), first)
-    while late - start > 1.0:
+    while late - start > _SEARCH_TOLERANCE:
         middle = (start + late) / 2
         start, late = (start, middle) if time_to_spare(middle) < 0.0 else (middle, late)
     return start

@@ -10,7 +10,7 @@ import numpy as np
 
 from flow_estimator.errors import LogError
 from flow_estimator.fitting.types import Floats
-from flow_estimator.logs.reference.blocks import Blocks
+from flow_estimator.logs.reference.blocks import SMALL, Blocks
 from flow_estimator.logs.reference.variables import attribute
 
 _LONGEST_AXIS = 1_000_000
@@ -94,8 +94,9 @@ class CurvedGrid:
         self._nodes = Blocks(
             lambda box: _numbers(longitude, box) + 1j * _numbers(latitude, box),
             latitude.shape,
-            (128, 128),
+            latitude.shape if latitude.size <= SMALL else (128, 128),
         )
+        self._nodes.take(*np.zeros((2, 1), int))  # a small file is about to be closed
         indices, self._guides = _guides(latitude, longitude)
         is_known = np.abs(self._guides) < 720  # land and RTOFS's last row hold fill values
         self._starts = indices[:, is_known]

@@ -11,6 +11,7 @@ import numpy as np
 
 from flow_estimator.fitting.types import Complexes
 
+SMALL = 500_000  # values; a smaller array is best read whole
 _KEPT = 2_000_000  # values, which take 32 MB
 
 

@@ -13,18 +13,20 @@ from typing import Any
 
 import numpy as np
 
+from flow_estimator.base.datum import Datum
 from flow_estimator.base.packages import advice
 from flow_estimator.errors import LogError
 from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.logs import packing
 from flow_estimator.logs.reference import axes, variables
-from flow_estimator.logs.reference.blocks import Blocks
+from flow_estimator.logs.reference.blocks import SMALL, Blocks
 from flow_estimator.logs.reference.variables import attribute
 
 _NETCDF = re.compile(rb"\x89HDF\r\n|CDF[\x01\x02\x05]")
 _GRIB = re.compile(rb".{0,128}?GRIB...[\x01\x02]", re.DOTALL)  # a bulletin's heading may come first
 _FASTEST = {"current": 15.0, "wind": 200.0}  # m/s; more is a fill value that was not declared
-_READ_WHOLE = 500_000  # nodes; a smaller file is read at once, and closed
+_EQUATOR, _ECCENTRICITY_SQUARED = 6_378_137.0, 6.69438e-3  # of WGS 84; its radius in m
+_CHUNK_CACHE = 32_000_000  # bytes in all; the library's default is up to 64 MB for each variable
 _BLOCK_SIDE, _BLOCK_DURATION = 16, 2 * 3600.0  # nodes; s
 
 
@@ -38,16 +40,21 @@ def is_gridded(path: str | Path) -> bool:
 
 
 class Grid:
-    """Linear between the nodes. Raises `LogError`, whose text starts with `label`."""
+    """Linear between the nodes. Raises `LogError`, whose text starts with `label`.
 
-    def __init__(self, path: str | Path, kind: str | None, label: str) -> None:
+    `option` is how the user gives `kind`, with {} for its value.
+    """
+
+    def __init__(self, path: str | Path, kind: str | None, label: str, option: str) -> None:
+        self.name = Path(path).name
         self._path, self._label = Path(path).resolve(), f"{label} {path}"
         with _named_errors(self._label):
             self._opened = self._path.stat()
             dataset = _open(self._path)
             try:
-                self._read_layout(dataset, kind)
-                is_small = math.prod(self._shape) <= _READ_WHOLE
+                self.kind, self._pairs = variables.find(dataset, kind, option)
+                self._read_layout(dataset)
+                is_small = math.prod(self._shape) <= SMALL
                 self._nodes = Blocks(self._read, self._shape, self._block(is_small))
                 self._nodes.take(*np.zeros((4, 1), int))
             except BaseException:
@@ -64,38 +71,33 @@ class Grid:
     def end(self) -> float:
         return float(self._times.values[-1])
 
-    def flows(self, time: Floats, latitude: Floats, longitude: Floats, up: Floats) -> Complexes:
-        """At n places, and times of shape (n,) or (m, n). NaN on land and outside the file.
+    def flows(self, time: Floats, places: Floats, datum: Datum) -> Complexes:
+        """At n rows of east, north and up from the datum, and times of shape (n,) or (m, n).
 
-        A point is on land if its nearest node is. Otherwise the nodes on land are left out.
+        NaN outside the file, and where the nearest node is land. Other nodes on land are left out.
         """
+        east, north, up = places.T
+        latitude, longitude = _coordinates(datum, east, north)
+        before, after, share = self._times.bracket(time)
+        steps, count = np.array([before, np.where(share > 0, after, before)]), len(up)
+        # Many of a place's times lie between the same two steps, which are read only once.
+        pairs, spread = np.unique(steps * count + np.arange(count), return_inverse=True)
+        step, place = np.divmod(pairs, count)
         with _named_errors(self._label):
-            rows, columns = self._places.brackets(latitude, longitude)
-            level, row, column = (
-                _Sides(bracket, axis, size)
-                for axis, bracket, size in zip(
-                    range(3),
-                    (self._levels.bracket(up), rows, columns),
-                    self._shape[1:],
-                    strict=True,
-                )
-            )
-            weights = level.weights * row.weights * column.weights
-            before, after, share = self._times.bracket(time)
-            steps = np.array([before, np.where(share > 0, after, before)])
+            brackets = self._levels.bracket(up), *self._places.brackets(latitude, longitude)
+            level, row, column = (_Sides(one, axis) for axis, one in enumerate(brackets))
             nodes = self._nodes.take(
-                steps[..., None, None, None], level.indices, row.indices, column.indices
-            )
-        weights = weights.reshape(len(weights), -1)
-        nodes = nodes.reshape(*steps.shape, -1)
+                step[:, None, None, None], *(side.indices[place] for side in (level, row, column))
+            ).reshape(len(pairs), -1)
+        weights = (level.weights * row.weights * column.weights).reshape(count, -1)[place]
         is_wet = np.isfinite(nodes)
-        nearest = is_wet[..., np.arange(len(weights)), weights.argmax(axis=1)]
-        total = np.where(nearest, (is_wet * weights).sum(axis=-1), np.nan)
-        earlier, later = (np.where(is_wet, nodes, 0.0) * weights).sum(axis=-1) * (1.0 / total)
+        nearest = is_wet[np.arange(len(pairs)), weights.argmax(axis=1)]
+        total = np.where(nearest, (is_wet * weights).sum(axis=1), np.nan)
+        flows = (np.where(is_wet, nodes, 0.0) * weights).sum(axis=1) * (1.0 / total)
+        earlier, later = flows[spread.reshape(steps.shape)]
         return np.asarray(earlier + share * (later - earlier))
 
-    def _read_layout(self, dataset: Any, kind: str | None) -> None:
-        self.kind, self._pairs = variables.find(dataset, kind)
+    def _read_layout(self, dataset: Any) -> None:
         east, north, _ = self._pairs[0]
         parts = [part for pair in self._pairs for part in pair[:2]]
         is_staggered = any(part.dimensions != east.dimensions for part in parts)
@@ -106,6 +108,8 @@ class Grid:
                 f"its components ({east.name}) lie along its grid; {variables.TO_EAST_AND_NORTH}"
             )
         self._units = {part.name: variables.speed_unit(part) for part in parts}
+        for part in parts if dataset.data_model.startswith("NETCDF4") else ():
+            part.set_var_chunk_cache(_CHUNK_CACHE // len(parts))
         time, self._times = axes.times(dataset, east)
         sizes = dict(zip(east.dimensions, east.shape, strict=True))
         others = [name for name in sizes if sizes[name] > 1 and name not in (time, *horizontal)]
@@ -159,11 +163,23 @@ class Grid:
 class _Sides:
     """The nodes on either side of n points, with their weights, as one axis of n x 2 x 2 x 2."""
 
-    def __init__(self, bracket: axes.Bracket, axis: int, size: int) -> None:
-        count = min(size, 2)
-        shape = [-1, *(count if each == axis else 1 for each in range(3))]
-        self.indices = np.column_stack(bracket[:count]).reshape(shape)
-        self.weights = np.column_stack([1 - bracket.share, bracket.share][:count]).reshape(shape)
+    def __init__(self, bracket: axes.Bracket, axis: int) -> None:
+        shape = [-1, *(2 if each == axis else 1 for each in range(3))]
+        self.indices = np.column_stack([bracket.before, bracket.after]).reshape(shape)
+        self.weights = np.column_stack([1 - bracket.share, bracket.share]).reshape(shape)
+
+
+def _coordinates(datum: Datum, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+    """`Datum.coordinates` for arrays, on a sphere that fits the Earth there: 10 m off at 100 km."""
+    sin, cos = math.sin(math.radians(datum.latitude)), math.cos(math.radians(datum.latitude))
+    squeeze = 1 - _ECCENTRICITY_SQUARED * sin**2
+    radius = _EQUATOR / math.sqrt(squeeze)
+    arc = np.hypot(east, north) / radius
+    east, north = np.array([east, north]) / radius * np.sinc(arc / math.pi)
+    outward, polar = cos * np.cos(arc) - sin * north, sin * np.cos(arc) + cos * north
+    on_sphere = np.degrees(np.arctan2(polar, np.hypot(outward, east))) - datum.latitude
+    latitude = datum.latitude + on_sphere * squeeze / (1 - _ECCENTRICITY_SQUARED)
+    return latitude, datum.longitude + np.degrees(np.arctan2(east, outward))
 
 
 def _open(path: Path) -> Any:

@@ -89,7 +89,11 @@ def read_reference(path: str | Path, label: str = "reference") -> Reference:
         try:
             return _Reader(path).read()
         except LogError as error:
-            raise LogError(foreign.by_content(path) or str(error)) from error
+            # The advice for a foreign file is mostly on how to make a log of it.
+            what, _, cure = (foreign.by_content(path) or str(error)).partition("is not read; ")
+            if "heading" in cure and "--reference" not in cure:
+                cure = "save the time and the flow as CSV"
+            raise LogError(f"{what}is not read; {cure}" if cure else what) from error
     except OSError as error:
         raise LogError(f"{label} {path}: cannot be read: {error.strerror or error}") from error
     except LogError as error:

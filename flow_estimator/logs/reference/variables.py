@@ -32,7 +32,7 @@ _EASTWARD = {
     ),
 }
 _HEIGHT_IN_NAME = re.compile(r"u(?:grd_?)?(\d+)(?:m|maboveground)?", re.IGNORECASE)
-_ALONG_GRID = re.compile(r"(^|_)x_(sea_water_velocity|velocity|wind)$")
+_ALONG_GRID = re.compile(r"(^|_)x_(sea_water_velocity|velocity|wind)$|^grid_eastward")
 _NORTHWARD = (("eastward", "northward"), ("east", "north"), ("zonal", "meridional"))
 
 
@@ -48,17 +48,19 @@ def attribute(variable: Any, name: str) -> str:
     return str(getattr(variable, name, "")).strip()
 
 
-def find(dataset: Any, kind: str | None) -> tuple[str, list[Components]]:
+def find(dataset: Any, kind: str | None, option: str) -> tuple[str, list[Components]]:
     """The kind of flow and its variables: one pair, or one for each height, as GFS has them."""
     variables = dataset.variables
     found = {each: best for each in KINDS if (best := _best(variables, _EASTWARD[each]))}
     if kind is None and len(found) > 1:
         raise LogError(
             f"holds both a current ({found['current'][0].name}) and a wind "
-            f"({found['wind'][0].name}); say which, with kind='current' or kind='wind'"
+            f"({found['wind'][0].name}); say which, with {' or '.join(map(option.format, KINDS))}"
         )
     kind = kind or next(iter(found), "current or wind")
     if kind not in found:
+        if found:
+            raise LogError(f"holds a {next(iter(found))}, and no {kind} that is known by its name")
         if along := [name for name, one in variables.items() if _is_along_grid(one)]:
             raise LogError(f"its components ({along[0]}) lie along its grid; {TO_EAST_AND_NORTH}")
         raise LogError(
