@@ -49,7 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--reference",
         type=Path,
         metavar="FILE",
-        help="a buoy's or ADCP's series (CSV) to compare with in the report",
+        help="a buoy's or ADCP's series (CSV), or a forecast (NetCDF), to show in the report",
+    )
+    files.add_argument(
+        "--reference-kind", choices=("current", "wind"), help="which, if the forecast holds both"
     )
     files.add_argument(
         "--calibration",
@@ -106,6 +109,7 @@ def _jobs(args: argparse.Namespace) -> list[ReplayJob]:
             columns=columns,
             format=args.format,
             reference=args.reference,
+            reference_kind=args.reference_kind,
             report=output(args.report, output_kinds.REPORT, tag),
             calibration=output(args.calibration, output_kinds.CALIBRATION, tag),
             bag=output(args.output_bag, output_kinds.OUTPUT_BAG, tag),

@@ -31,6 +31,7 @@ class ReplayJob:
     calibration: Output | None
     bag: Output | None
     series: Output | None
+    reference_kind: str | None = None
 
     @property
     def outputs(self) -> list[Output]:
@@ -48,9 +49,9 @@ def check(jobs: Sequence[ReplayJob]) -> None:
     """Refuse now the outputs that would fail after a long replay."""
     check_outputs(output for job in jobs for output in job.outputs)
     if jobs[0].reference:
-        from flow_estimator.logs.reference.series import read_reference
+        from flow_estimator.report.reference import open_reference
 
-        read_reference(jobs[0].reference)
+        open_reference(jobs[0].reference, jobs[0].reference_kind)
 
 
 def run(job: ReplayJob, progress: Callable[[float], None] | None = None) -> Outcome:
@@ -78,7 +79,15 @@ def run(job: ReplayJob, progress: Callable[[float], None] | None = None) -> Outc
             from flow_estimator.report import write_report
 
             page = job.report
-            write_report(page.path, result, job.reference, page.inputs, overwrite=page.overwrite)
+            write_report(
+                page.path,
+                result,
+                job.reference,
+                page.inputs,
+                overwrite=page.overwrite,
+                reference_kind=job.reference_kind,
+                datum=job.settings.datum.given,
+            )
     except FlowEstimatorError as error:
         return Outcome(text, messages, str(error))
     return Outcome(text, messages)

@@ -74,7 +74,8 @@ class Contents:
         return {name: differences for name, differences in found.items() if differences}
 
     def _reference_warnings(self, reference: Reference) -> list[Notice]:
-        if self.differences or not self.best:
+        is_explained = any(one.code == "reference_elsewhere" for one in reference.warnings)
+        if self.differences or not self.best or is_explained:
             return list(reference.warnings)
         first, last = reference.time[0], reference.time[-1]
         apart = last < self.time.start or first > self.time.end

@@ -61,7 +61,14 @@ def _disagreement(contents: Contents) -> list[Markup]:
     if not contents.reference.source.simulated:
         cause = "Either the error bar is too small, or the reference has an error of its own"
     text = f"It is within the estimate's error as seldom as {held:.0%} of the time, not 95%."
-    return [_notice("The reference disagrees.", f"{text} {cause}.")]
+    if (source := contents.reference.source).is_forecast:
+        cause = "That is usual, since a forecast's own error is not counted"
+    return [
+        _notice(
+            f"The {'forecast' if source.is_forecast else 'reference'} disagrees.",
+            f"{text} {cause}.",
+        )
+    ]
 
 
 def _at_the_end(contents: Contents) -> Markup:

@@ -106,6 +106,10 @@ LOGS = Section(
             "Put the unit in the column's title",
             exact_in_message=True,
         ),
+        "reference_elsewhere": Code(
+            "The forecast has nothing along the track",
+            "Check `datum.latitude` and `datum.longitude`, and the file's area and depths",
+        ),
         "reference_no_overlap": Code(
             "The reference and the log have no time in common",
             "Give both on one clock, and check the date and the time zone",
