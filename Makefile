@@ -43,7 +43,7 @@ test: $(VENV)/.installed-dev
 		-p xdist -n $(JOBS) --maxprocesses 4 --dist worksteal $(ARGS)
 
 # A missed target or missing data fails the run, but does not hide the other benchmarks' figures.
-BENCHMARKS ?= real_logs multirotor "accuracy own fresh" flow_map map_ahead paths smoother speed node
+BENCHMARKS ?= real_logs multirotor "accuracy own fresh" flow_map map_ahead forecast forecast_cost paths smoother speed node
 bench: $(VENV)/.installed-bench
 	@status=0; for name in $(BENCHMARKS); do \
 		$(VENV)/bin/python -m benchmarks.$$name || status=1; done; exit $$status

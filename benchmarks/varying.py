@@ -50,8 +50,8 @@ class Mission:
         return np.interp(time, self.time, self.flow)
 
 
-def measured() -> Iterator[Mission]:
-    if not (paths := sorted(FOLDER.glob("*.csv"))):
+def measured(names: str = "*") -> Iterator[Mission]:
+    if not (paths := sorted(FOLDER.glob(f"{names}.csv"))):
         raise SystemExit(_ABSENT)
     for path in paths:
         table = columns.read(path)
