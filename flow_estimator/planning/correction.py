@@ -189,7 +189,8 @@ class Correction:
         """The covariance between these samples' own errors and those of the means."""
         others = self._seen
         lasting = 1 + rough(np.abs(seen.points[:, :1] - others.points[:, 0]) / _ERROR_TIME)
-        shared = np.kron((seen.vehicles[:, None] == others.vehicles) * lasting / 2, np.ones((2, 2)))
+        shared = (seen.vehicles[:, None] == others.vehicles) * lasting / 2
+        shared = shared.repeat(2, axis=0).repeat(2, axis=1)
         stated = seen.roots.reshape(-1, 2) @ others.roots.reshape(-1, 2).T
         return np.asarray(stated * shared @ for_both_axes(self._average).T)
 

@@ -135,7 +135,11 @@ def _within_reach(points: Floats, apart: Separations) -> Floats:
 
 
 def for_both_axes(covariance: Floats) -> Floats:
-    return np.asarray(np.kron(covariance, np.eye(2)))
+    """The Kronecker product with a 2x2 identity. It may be stacked, or empty."""
+    *stack, rows, columns = covariance.shape
+    both = np.zeros((*stack, 2 * rows, 2 * columns))
+    both[..., 0::2, 0::2] = both[..., 1::2, 1::2] = covariance
+    return both
 
 
 def _widening(precision: Floats, values: Floats, weights: Floats) -> Floats:
