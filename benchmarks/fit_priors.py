@@ -1,14 +1,16 @@
-"""Fits the table in estimation/priors.py to the energy score of ~/flow.
+"""Fits the table in estimation/fitted.py to the energy score of ~/flow and to dead reckoning.
 
-python -m benchmarks.fit_priors CORPUS.csv [--rounds N] [--write]
+python -m benchmarks.fit_priors CORPUS.csv... [--rounds N] [--write]
 
-The cost is the weighted mean of the logarithm of each log's energy, plus a charge for ellipses
-that fail. It is lowered by simultaneous perturbation stochastic approximation in the priors'
-logarithms: each log is run with a random change of all the priors, and with the opposite change,
-and the difference is a gradient. It starts from the rough guesses in first_priors.json.
+A log's cost is the logarithm of its energy, plus a charge for ellipses that fail. A real log also
+pays for the misses of the self-check. The weighted mean cost is lowered by simultaneous
+perturbation stochastic approximation in the priors' logarithms: each log is run with a random
+change of all the priors, and with the opposite change, and the difference is a gradient. Each round
+also pulls the table toward the rough guesses in first_priors.json.
 
-The fit is a sum of such steps, each from one log. So a vehicle is left out by taking its own steps
-back. The other logs' steps were made to balance those, so this errs on the side of a worse score.
+The fit starts from the present table, and is a sum of steps that each come from one log. A vehicle
+is left out by taking its own steps back, scaled up to cover its part in what is left of the start.
+The other logs' steps were made to balance those, so this errs on the side of a worse score.
 """
 
 from __future__ import annotations
@@ -26,54 +28,90 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks import corpus, scoring
-from flow_estimator.estimation.priors import Priors
+from flow_estimator.estimation.fitted import Fitted
+from flow_estimator.estimation.priors import PRIORS, Priors
 from flow_estimator.fitting.types import Floats
+from flow_estimator.navigation.check import LEAST_TRIALS
 
-REAL = ("real at sea", "real in the air", "with a speed sensor")
-WEIGHTS = dict(zip(REAL, (0.33, 0.22, 0.08), strict=True)) | {
-    "varying flows": 0.2,
-    "steady flows": 0.14,
-    "cases": 0.07,
+REAL = {
+    "real at sea": 0.3,
+    "real in the air": 0.22,
+    "with a speed sensor": 0.08,
+    "unreferenced": 0.06,
 }
+WEIGHTS = REAL | {"varying flows": 0.17, "steady flows": 0.14, "cases": 0.07}
 FIRST = Priors(**json.loads(Path(__file__).with_name("first_priors.json").read_text()))
-NAMES = [field.name for field in dataclasses.fields(Priors)]
+NAMES = [field.name for field in dataclasses.fields(Fitted)]
 # A power or a factor acts more strongly than a size does, and odds less. This evens them out.
 _BY_UNIT = {"power": 0.5, "factor": 0.4, "odds": 1.6}
-_PERTURBATION, _RATE, _LONGEST_STEP, _PULL = 0.2, 3.5, 0.3, 0.015  # the last is toward the start
-_HELD, _FAILING = 0.95, 1.0
+_PERTURBATION, _RATE, _LONGEST_STEP, _PULL = 0.2, 3.0, 0.3, 0.012
 _MOST_CHANGE = 0.4  # of a log's cost, so that a change of hypothesis is no huge gradient
 
 _runs: list[corpus.Run] = []  # the workers are forked, so they have these too
 
 
+class Result(NamedTuple):
+    score: scoring.Score | None  # None with no reference
+    # A row a trial of the self-check: the miss, the plain miss and the radius, each over the
+    # distance travelled, and the miss in ellipses. None with too few.
+    trials: Floats | None = None
+
+
+@functools.cache
 def scales() -> Floats:
-    units = dict(re.findall(r"(\w+): float = \S+  # (\w+)", inspect.getsource(Priors)))
+    units = dict(re.findall(r"(\w+): float = \S+  # (\w+)", inspect.getsource(Fitted)))
     return np.array([_BY_UNIT.get(units[name], 1.0) for name in NAMES])
 
 
+def values(priors: Priors) -> Floats:
+    return np.array([getattr(priors, name) for name in NAMES])
+
+
 def moved(change: Floats) -> Priors:
-    factors = np.exp(change * scales())
-    return Priors(*(np.array(dataclasses.astuple(FIRST)) * factors).tolist())
+    """The rough guesses with this change, to the two digits that the table holds."""
+    found = values(FIRST) * np.exp(change * scales())
+    return Priors(**{name: float(f"{value:.2g}") for name, value in zip(NAMES, found, strict=True)})
 
 
-def cost(score: scoring.Score) -> float:
+def cost(result: Result) -> float:
     """A few logs cannot show how often others mislead, so an ellipse that fails costs extra."""
-    failing = max(_HELD - score.held, 0.0) + 2 * score.misled
-    return math.log(score.energy) + (0.0 if math.isnan(failing) else _FAILING * failing)
+    score, total = result.score, 0.0
+    if score is not None:
+        failing = max(0.95 - score.held, 0.0) + 2 * score.misled
+        total += math.log(score.energy) + (0.0 if math.isnan(failing) else failing)
+    if result.trials is not None:
+        miss, _, radius, distance = result.trials.T
+        # These weights are in balance where about 92% of the trials are held.
+        outside = 1 / (1 + np.maximum(distance, 1e-3) ** -6.0)
+        total += float(np.mean(0.3 * np.log(miss + 0.01) + 0.1 * np.log(radius) + 0.7 * outside))
+    return total
 
 
-def run_score(index: int, priors: Priors) -> scoring.Score:
-    return scoring.score(_runs[index].moments, _runs[index].answers(priors))
+def result_of(index: int, priors: Priors) -> Result:
+    run = _runs[index]
+    answers, check = run.results(priors, check=run.group in REAL)
+    score = scoring.score(run.moments, answers) if run.moments else None
+    if check is None or len(check.trials) < LEAST_TRIALS:
+        return Result(score)
+    trials = np.array(check.trials)
+    return Result(score, np.column_stack([trials[:, :3] / trials[:, 4:], trials[:, 3]]))
 
 
 def fit(
-    scores: Callable[[list[int], list[Priors]], Iterable[scoring.Score]], rounds: int, pairs: int
-) -> dict[str, Floats]:
-    """Each vehicle's part of the fitted change, averaged over the second half of the rounds."""
+    results: Callable[[list[int], list[Priors]], Iterable[Result]],
+    start: Floats,
+    rounds: int,
+    pairs: int,
+) -> tuple[Floats, dict[str, Floats]]:
+    """The change from the rough guesses, and each vehicle's part in it.
+
+    Both are averages over the second half of the rounds.
+    """
     random, in_group = np.random.default_rng(0), Counter(run.group for run in _runs)
     weights = np.array([WEIGHTS[run.group] / in_group[run.group] for run in _runs])
     weights /= weights.sum()
@@ -82,31 +120,51 @@ def fit(
     chances /= chances.sum()
     parts = {run.vehicle: np.zeros(len(NAMES)) for run in _runs}
     averages = {vehicle: np.zeros(len(NAMES)) for vehicle in parts}
+    left, mean_left = 1.0, 0.0  # the share of the start that the pull has left
     for number in range(rounds):
-        change = sum(parts.values())
+        change = left * start + sum(parts.values())
         drawn = chances.cumsum().searchsorted((np.arange(pairs) + random.random()) / pairs).tolist()
         signs = random.choice([-1.0, 1.0], (pairs, len(NAMES)))
         tried = [moved(change + way * _PERTURBATION * sign) for way in (1, -1) for sign in signs]
-        costs = np.array([cost(score) for score in scores(drawn * 2, tried)]).reshape(2, pairs)
-        slopes = (costs[0] - costs[1]).clip(-_MOST_CHANGE, _MOST_CHANGE) / (2 * _PERTURBATION)
+        found = list(results(drawn * 2, tried))
+        slopes = np.array([_difference(*pair) for pair in zip(found, found[pairs:], strict=False)])
         importance = weights[drawn] / chances[drawn] / pairs
-        steps = -_RATE * (slopes * importance)[:, None] * signs
+        steps = -_RATE * (slopes / (2 * _PERTURBATION) * importance)[:, None] * signs
         steps *= _LONGEST_STEP / np.maximum(np.abs(steps.sum(axis=0)), _LONGEST_STEP)
+        left *= 1 - _RATE * _PULL
         for part in parts.values():
             part *= 1 - _RATE * _PULL
         for index, step in zip(drawn, steps, strict=True):
             parts[_runs[index].vehicle] += step
-        for vehicle, part in parts.items() if number >= rounds // 2 else ():
-            averages[vehicle] += part / (rounds - rounds // 2)
-        energy = math.exp(costs.mean(axis=0) @ importance / importance.sum())
-        print(f"round {number + 1}: cost {energy:.3f} with the priors perturbed", flush=True)
-    return averages
+        if number >= rounds // 2:
+            mean_left += left / (rounds - rounds // 2)
+            for vehicle, part in parts.items():
+                averages[vehicle] += part / (rounds - rounds // 2)
+        mean = (
+            np.reshape(list(map(cost, found)), (2, pairs)).mean(axis=0)
+            @ importance
+            / importance.sum()
+        )
+        print(f"round {number + 1}: cost {mean:.3f} with the priors perturbed", flush=True)
+    change = mean_left * start + sum(averages.values())
+    return change, {vehicle: part / (1 - mean_left) for vehicle, part in averages.items()}
 
 
-def show(title: str, indices: list[int], scores: Iterable[scoring.Score]) -> None:
-    groups = defaultdict(list)
-    for index, score in zip(indices, scores, strict=True):
-        groups[_runs[index].group].append(score)
+def _difference(one: Result, other: Result) -> float:
+    if one.trials is None or other.trials is None:
+        one, other = Result(one.score), Result(other.score)
+    return min(max(cost(one) - cost(other), -_MOST_CHANGE), _MOST_CHANGE)
+
+
+def show(title: str, indices: list[int], results: Iterable[Result]) -> None:
+    groups, checks = defaultdict(list), []
+    for index, (score, trials) in zip(indices, results, strict=True):
+        if score is not None:
+            groups[_runs[index].group].append(score)
+        if trials is not None and _runs[index].group != "with a speed sensor":
+            checks.append(
+                [*np.log(100 * np.median(trials[:, :3], axis=0)), np.mean(trials[:, 3] <= 1)]
+            )
     print(f"\n{title}")
     for group, each in groups.items():
         all_ = scoring.joined(each)
@@ -114,39 +172,45 @@ def show(title: str, indices: list[int], scores: Iterable[scoring.Score]) -> Non
             f"{group:20} error {all_.error:5.2f}  radius {all_.radius:5.2f}  "
             f"held {all_.held:4.0%}  misled {all_.misled:3.0%}  energy {all_.energy:5.2f}"
         )
+    if checks:
+        *sizes, held = np.mean(checks, axis=0)
+        error, plain, radius = np.exp(sizes)
+        print(
+            f"{'self-check':20} error {error:5.2f}  radius {radius:5.2f}  held {held:4.0%}  "
+            f"plain {plain:5.2f}"
+        )
 
 
 def rewritten(source: str, priors: Priors) -> str:
-    """The table's source with these values, to two digits."""
-    for name, value in dataclasses.asdict(priors).items():
-        source = re.sub(rf"( {name}: float = )\S+", rf"\g<1>{float(f'{value:.2g}')!r}", source)
+    """The fitted table's source with these values."""
+    for name in NAMES:
+        source = re.sub(rf"( {name}: float = )\S+", rf"\g<1>{getattr(priors, name)!r}", source)
     return source
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("corpus", type=Path, help="as benchmarks/corpus.py describes")
-    parser.add_argument("--rounds", type=int, default=12)
-    parser.add_argument("--pairs", type=int, default=120, help="of runs in each round")
-    parser.add_argument("--write", action="store_true", help="put the result into priors.py")
+    parser.add_argument("corpus", type=Path, nargs="+", help="as benchmarks/corpus.py describes")
+    parser.add_argument("--rounds", type=int, default=14)
+    parser.add_argument("--pairs", type=int, default=90, help="of runs in each round")
+    parser.add_argument("--write", action="store_true", help="put the result into fitted.py")
     args = parser.parse_args()
-    if not args.corpus.is_file():
-        parser.error(f"there is no corpus at {args.corpus}")
-    _runs.extend(corpus.load(e) for e in corpus.entries(args.corpus) if e["group"] in WEIGHTS)
-    every = list(range(len(_runs)))
-    real = [index for index in every if _runs[index].group in REAL]
+    for path in args.corpus:
+        if not path.is_file():
+            parser.error(f"there is no corpus at {path}")
+        _runs.extend(corpus.load(e) for e in corpus.entries(path) if e["group"] in WEIGHTS)
+    real = [index for index, run in enumerate(_runs) if run.group in REAL]
+    start = np.log(values(PRIORS) / values(FIRST)) / scales()
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("fork")) as pool:
-        scores = functools.partial(pool.map, run_score)
-        parts = fit(scores, args.rounds, args.pairs)
-        fitted = moved(change := sum(parts.values()))
-        print(f"\n{fitted}", flush=True)
+        results = functools.partial(pool.map, result_of)
+        change, parts = fit(results, start, args.rounds, args.pairs)
+        print(f"\n{(fitted := moved(change))}", flush=True)
         if args.write:
-            path = Path(inspect.getfile(Priors))
+            path = Path(inspect.getfile(Fitted))
             path.write_text(rewritten(path.read_text(), fitted))
-        show("Before", real, scores(real, [FIRST] * len(real)))
-        show("Fitted", every, scores(every, [fitted] * len(every)))
+        show("Fitted", real, results(real, [fitted] * len(real)))
         without = [moved(change - parts[_runs[index].vehicle]) for index in real]
-        show("Each real vehicle left out of the fit in turn", real, scores(real, without))
+        show("Each real vehicle left out of the fit in turn", real, results(real, without))
     return 0
 
 

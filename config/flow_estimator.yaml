@@ -166,7 +166,7 @@
     vehicle:
       # A marine vehicle never takes off, and a multirotor's wind comes from its tilt. auto takes
       # the type from an autopilot's log, or else goes by how the vehicle moves.
-      # One of auto, marine, fixed_wing, multirotor.
+      # One of auto, marine, fixed_wing, multirotor, helicopter.
       type: "auto"
 
       # Set where the autopilot holds speed over the ground, not through the flow.
@@ -289,6 +289,11 @@
       # The status says stale once the last manoeuvre is older than this.
       # A number from 1 to 86400 s.
       max_age: 900.0
+
+    dead_reckoning:
+      # Dead reckoning ends this long after the last good velocity. 0 turns it off.
+      # A number from 0 to 604800 s.
+      max_duration: 3600.0
 
     output:
       # How often ~/flow, ~/relative_velocity and ~/markers are republished. Below 0.5, each update

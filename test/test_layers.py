@@ -17,6 +17,7 @@ LAYERS = [
     {"samples", "__init__"},
     {"sensors", "maneuvers", "simulation"},
     {"estimation"},
+    {"navigation"},
     {"tracking"},
     {"pipeline"},
     {"outputs"},

@@ -42,7 +42,7 @@ CSV_HEADER = ",".join(("log", *_SCALARS, *_COVARIANCE, *_TRACKED, *_POSITION)) +
 
 def as_json(result: ReplayResult) -> str:
     """One object on one line."""
-    document = {
+    document: dict[str, Any] = {
         "format": JSON_FORMAT,
         "log": result.log,
         "maneuvers": [_maneuver(estimate) for estimate in result.estimates],
@@ -51,6 +51,8 @@ def as_json(result: ReplayResult) -> str:
         "flow": _flow(result.flow) if result.flow else None,
         "datum": datum._asdict() if (datum := result.settings.datum.given) else None,
     }
+    if check := result.check:
+        document["check"] = {**check.figures, "sentence": check.sentence, "caveat": check.caveat}
     return json.dumps(_strict(document), allow_nan=False) + "\n"
 
 
@@ -87,7 +89,10 @@ def as_table(result: ReplayResult) -> str:
         if result.vehicle_type in ("fixed_wing", "multirotor") and _has_direction(result.flow):
             knots, source = result.flow.speed / _KNOT, round(result.flow.toward_deg + 180) % 360
             lines.append(f"That is a wind of {knots:.1f} knots from {source} deg")
-    return "".join(printable(line) + "\n" for line in [*lines, *rejections(result)])
+    lines += rejections(result)
+    if check := result.check:
+        lines += [check.sentence, *([check.caveat] if "error" in check.figures else [])]
+    return "".join(printable(line) + "\n" for line in lines)
 
 
 def rejections(result: ReplayResult) -> Iterator[str]:

@@ -39,6 +39,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--format", choices=tuple(replay_job.FORMATS), default="table", help="default: table"
     )
     parser.add_argument(
+        "--check",
+        action="store_true",
+        help="test dead reckoning on the log itself, and say what the estimate was worth",
+    )
+    parser.add_argument(
         "-j", "--jobs", type=int, default=1, metavar="N", help="replay N logs at once"
     )
     files = parser.add_argument_group(
@@ -108,6 +113,7 @@ def _jobs(args: argparse.Namespace) -> list[ReplayJob]:
             settings=settings,
             columns=columns,
             format=args.format,
+            check=args.check,
             reference=args.reference,
             reference_kind=args.reference_kind,
             report=output(args.report, output_kinds.REPORT, tag),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,7 @@ class ReplayJob:
     settings: Settings
     columns: dict[str, str]
     format: str
+    check: bool
     reference: Path | None
     report: Output | None
     calibration: Output | None
@@ -60,8 +61,10 @@ def run(job: ReplayJob, progress: Callable[[float], None] | None = None) -> Outc
         result, series = _replay(job, progress)
     except FlowEstimatorError as error:
         return Outcome(error=str(error))
-    text = FORMATS[job.format](result)
+    text = FORMATS[job.format](result if job.check else replace(result, check=None))
     messages = [f"{job.log}: warning: {w.message} [{w.code}]" for w in result.warnings]
+    if job.check and result.check and job.format == "csv":
+        messages.append(f"{job.log}: {result.check.sentence}")
     if not result.estimates and job.format != "table":
         messages += [f"{job.log}: {reason}" for reason in formats.rejections(result)]
     try:
@@ -112,6 +115,7 @@ def _replay(job: ReplayJob, progress: Callable[[float], None] | None) -> tuple[R
             job.settings,
             keep_detail=job.report is not None,
             smooth=series is not None,
+            check=job.check,
             columns=job.columns,
             progress=progress,
             recorder=recorder if write or series else None,

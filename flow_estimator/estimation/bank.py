@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,17 +18,26 @@ from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.fitting.types import Floats
 
 
+class Prediction(NamedTuple):
+    """x ← transition·x + mixing·w, for the first m states. The others are constant.
+
+    The parts of w are independent. A filter's variances of them are its levels times `noise`.
+    """
+
+    transition: Floats  # (m, m)
+    noise: Floats  # (levels, m)
+    mixing: Floats  # (m, m)
+
+
 @dataclass(frozen=True)
 class Step:
-    """One prediction and one update: x ← transition·x + w, then values = design·x + v.
+    """A prediction, and then the measurements: values = design·x + v.
 
-    Only the first m states move. A filter's variances of w and v are its squared noise levels
-    times `process_noise` and `measurement_noise`.
+    A filter's variances of v are its levels times `measurement_noise`.
     """
 
     time: float
-    transition: Floats  # (m, m)
-    process_noise: Floats  # (levels, m)
+    prediction: Prediction
     design: Floats  # (measurements, states)
     values: Floats  # (measurements,)
     measurement_noise: Floats  # (levels, measurements)
@@ -67,18 +76,19 @@ class Bank:
         means = np.tile(mean, (len(levels), 1))
         return Bank(levels, weighting, means, covariances, np.zeros(len(levels)))
 
-    def predict(self, step: Step) -> None:
-        a, m, p = step.transition, len(step.transition), self.covariances
+    def predict(self, prediction: Prediction) -> None:
+        (a, noise, g), m, p = prediction, len(prediction.transition), self.covariances
+        # Each level's covariance of mixing·w, and then each filter's.
+        added = self.levels @ ((g * noise[:, None]) @ g.T).reshape(len(noise), -1)
         self.means[:, :m] = self.means[:, :m] @ a.T
         rows = a @ p[:, :m]
-        rows[:, :, :m] = rows[:, :, :m] @ a.T
+        rows[:, :, :m] = rows[:, :, :m] @ a.T + added.reshape(-1, m, m)
         p[:, :m] = rows
         p[:, m:, :m] = rows[:, :, m:].transpose(0, 2, 1)
-        self._diagonals[:, :m] += self.levels @ step.process_noise
 
     def update(self, step: Step) -> Correction:
         """Take the measurements one at a time, and change the covariances once for all."""
-        design, m, (filters, states) = step.design, len(step.transition), self.means.shape
+        design, m, (filters, states) = step.design, step.jumps.shape[1], self.means.shape
         gate, tail = self.weighting.gate, self.weighting.tail
         crosses = design @ self.covariances
         noise = self.levels @ step.measurement_noise
@@ -114,6 +124,13 @@ class Bank:
             self.weighting.temper * (self.log_likelihoods - self.log_likelihoods.max())
         )
         return weights / weights.sum()
+
+    def typical_levels(self, weights: Floats) -> Floats:
+        """The weighted geometric mean of each noise level, as a standard deviation."""
+        return np.exp(weights @ np.log(self.levels) / 2)
+
+    def copy(self) -> Bank:
+        return self.subset(np.arange(len(self.levels)))
 
     def subset(self, filters: Any) -> Bank:
         """A copy of the filters with these indices."""

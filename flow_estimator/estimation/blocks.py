@@ -7,13 +7,17 @@ nearly the same at any sample rate.
 from __future__ import annotations
 
 import math
+import statistics
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
+from flow_estimator.estimation.compass import CompassWatch
 from flow_estimator.fitting.method import median
-from flow_estimator.fitting.types import Floats
+from flow_estimator.fitting.types import Complexes, Floats
 from flow_estimator.samples.arrays import Samples
+from flow_estimator.settings import Settings
 
 HEIGHT_DEAD_BAND = 2.0  # m: waves and a receiver's noise move the height by this much
 _SECOND_DIFFERENCE = 2.73  # its median square for white noise, over that noise's variance
@@ -28,6 +32,7 @@ class Block:
     start: float
     end: float
     time: float
+    velocity: complex  # z
     body: complex  # z·e*: surge + i·sway over the ground
     nose: complex  # e
     white: tuple[float, float]  # the variance that white noise leaves in the surge and the sway
@@ -37,6 +42,9 @@ class Block:
     height: float  # m, behind its dead band; NaN if unknown
     reading: float  # of the speed sensor; NaN if there is none
     reading_changes: int  # how often that changed, which shows a sensor that is stuck
+    scatter: tuple[float, float] = (0.0, 0.0)  # the variance of waves and gusts in those two
+    is_at_rest: bool = False  # whether it was slower than maneuver.min_speed over the ground
+    body_frame_odds: int = 0  # the log odds, so far, that the compass has turned the velocity
 
     def through(self, flow: complex) -> complex:
         """The velocity through this flow: forward + i·left."""
@@ -49,21 +57,25 @@ class Averager:
     def __init__(self) -> None:
         self._recent = np.zeros(0, complex)  # of z·e*
         self._height = self._reading = math.nan
+        self._compass, self._scatter = CompassWatch(), deque[tuple[float, float]](maxlen=9)
 
-    def block(self, samples: Samples, edges: Floats, yaws: Floats, drop_spikes: bool) -> Block:
+    def block(self, samples: Samples, edges: Floats, yaws: Floats, settings: Settings) -> Block:
         """`yaws` is the filtered, unwrapped yaw at the evenly spaced times `edges`."""
         nose = np.exp(1j * samples.yaw)
         body, time = samples.velocity * nose.conj(), samples.time
         self._recent = np.concatenate([self._recent[-_NOISE_SAMPLES:], body[-_NOISE_SAMPLES:]])
         bends = self._recent[2:] - 2 * self._recent[1:-1] + self._recent[:-2]
         white = (median(bends.real**2), median(bends.imag**2)) if len(bends) else (0.0, 0.0)
-        if drop_spikes and len(body) > 3:
+        if settings.ransac.enabled and len(body) > 3:
             centre = complex(median(body.real), median(body.imag))
             distance = np.abs(body - centre)
             kept = distance <= _SPIKE * max(median(distance), 0.003 * abs(centre))
             body, nose, time = body[kept], nose[kept], time[kept]
         count, duration = len(body), max(float(edges[-1] - edges[0]), 1e-3)
         mean_body = complex(body.sum()) / count
+        is_at_rest = abs(mean_body) < settings.maneuver.min_speed
+        if settings.method == "xypsi" and not is_at_rest:
+            self._compass.add(samples)
         self._height = follow(self._height, _mean(samples.height), HEIGHT_DEAD_BAND)
         reading, changes = _mean(samples.relative_speed), 0
         if reading == reading:
@@ -74,6 +86,7 @@ class Averager:
             start=float(edges[0]),
             end=float(edges[-1]),
             time=float(time[0] + (time - time[0]).sum() / count),
+            velocity=complex(body @ nose) / count,
             body=mean_body,
             nose=complex(nose.sum()) / count,
             white=(white[0] / _SECOND_DIFFERENCE / count, white[1] / _SECOND_DIFFERENCE / count),
@@ -83,7 +96,28 @@ class Averager:
             height=self._height,
             reading=reading,
             reading_changes=changes,
+            scatter=self._recent_scatter(time, body - mean_body, white),
+            is_at_rest=is_at_rest,
+            body_frame_odds=self._compass.turns_velocity,
         )
+
+    def _recent_scatter(
+        self, time: Floats, misses: Complexes, white: tuple[float, float]
+    ) -> tuple[float, float]:
+        """The variance about a block's trend, less the white noise: the median of recent blocks."""
+        if len(time) > 4 and time[-1] - time[0] > 4.0:  # a shorter block holds no whole wave
+            centred = time - time.mean()
+            rest = misses - centred * (centred @ misses / (centred @ centred))
+            surge, sway = (float(part @ part) / (len(time) - 2) for part in (rest.real, rest.imag))
+            self._scatter.append(
+                (surge - white[0] / _SECOND_DIFFERENCE, sway - white[1] / _SECOND_DIFFERENCE)
+            )
+        if not self._scatter:
+            return 0.0, 0.0
+        surge, sway = (
+            max(statistics.median(each), 0.0) for each in zip(*self._scatter, strict=True)
+        )
+        return surge, sway
 
 
 def follow(held: float, value: float, dead_band: float) -> float:

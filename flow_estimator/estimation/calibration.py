@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from flow_estimator.estimation.bank import Step
+from flow_estimator.estimation.bank import Prediction, Step
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.state import FIXED, LAGS, LEVELS, State, turn_shapes
 from flow_estimator.fitting.types import Floats
@@ -59,8 +59,8 @@ def as_step(
     design, values, sigmas = map(np.array, zip(*terms, strict=True))
     noise = np.zeros((LEVELS, len(terms)))
     noise[FIXED] = np.maximum(sigmas, 1e-3 * np.abs(design).max(axis=1)) ** 2
-    still = np.zeros((LEVELS, 0))
-    return Step(0.0, np.zeros((0, 0)), still, design, values, noise, np.zeros((len(terms), 0)))
+    still = Prediction(np.zeros((0, 0)), np.zeros((LEVELS, 0)), np.zeros((0, 0)))
+    return Step(0.0, still, design, values, noise, np.zeros((len(terms), 0)))
 
 
 def reported(

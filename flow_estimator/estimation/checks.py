@@ -16,7 +16,8 @@ from flow_estimator.samples.arrays import Samples
 
 # These say that a setting is probably wrong, so they are raised as warnings too.
 SIDEWAYS_CODES = ("reversed_heading", "heading_offset")
-FRAME_CODES = ("mirrored_heading", "wrong_frame", "no_headway", *SIDEWAYS_CODES)
+WRONG_FRAME_CODES = ("mirrored_heading", "wrong_frame", *SIDEWAYS_CODES)
+FRAME_CODES = ("no_headway", *WRONG_FRAME_CODES)
 
 _MAX_ANGLE = 65.0  # degrees between nose and path. A boat in a tight turn reaches 45
 _REVERSED = 135.0

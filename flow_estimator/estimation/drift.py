@@ -1,47 +1,169 @@
-"""How fast a flow changes with time, place and height, before any data has shown otherwise."""
+"""The process model: how the flow changes with time and with height.
+
+The filters step by this model, and so does every prediction between their steps. It is discretised
+exactly, so one long step gives what many short ones do. East and north follow it alike:
+
+    d flow = trend·dt + (slope + waves(height))·d height + a random walk in time and in height
+
+The trend, the slope and the amplitudes of the waves are the hidden terms. Each is first-order
+Gauss-Markov in time, and the slope is so in height too. Units are SI.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from flow_estimator.estimation import state as level
+from flow_estimator.estimation.blocks import HEIGHT_DEAD_BAND, follow
+from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.estimation.priors import PRIORS, WALK_TIME, Priors
+from flow_estimator.estimation.state import WAVES, noise_levels
+from flow_estimator.fitting.types import Floats
 from flow_estimator.settings.estimation import TrackingSettings
 
-# A flow is smooth on a smaller scale than these, and a random walk beyond.
-SMOOTH_TIME = 3 * 3600.0  # s: a quarter of a tide
-SMOOTH_DISTANCE = 5000.0  # m
-SMOOTH_HEIGHT = 300.0  # m
-# 1/s. Wind changes by a metre a second in 100 m, and a current by a few tenths in tens of metres.
-_SHEAR = 0.01
+HOUR = 3600.0
+TREND, SLOPE, TERMS = 0, 1, 2 + 2 * len(WAVES)  # the sines and the cosines follow the slope
+USUAL_SHEAR = 0.01  # 1/s: the value of tracking.drift_per_m that leaves the priors as they are
+
+
+class Place(NamedTuple):
+    """When and how high. The distance travelled counts as time at the vehicle's usual speed."""
+
+    time: float
+    height: float = math.nan  # NaN if unknown
+
+
+class DriftStep(NamedTuple):
+    """flow ← flow + gain·terms + coupling·w + v, and terms ← keep·terms + w."""
+
+    gain: Floats  # (terms,)
+    keep: Floats
+    coupling: Floats
+    flow_noise: Floats  # (levels,): the variance of v, for each noise level
+    term_noise: Floats  # (levels, terms): the variances of w
 
 
 @dataclass(frozen=True)
 class Drift:
-    """Standard deviations of the slope of each of the flow's components."""
+    """Each variance is given for each of a bank's noise levels, or for one after `mixed`."""
 
-    per_second: float  # m/s²
-    per_metre: float  # 1/s, horizontally
-    per_height: float  # 1/s
+    per_second: Floats  # (levels,) in (m/s)²/s: the random walk in time
+    per_metre: Floats  # (levels,) in (m/s)²/m: the random walk in height
+    # (levels, terms) in (m/s)²: the trend over an hour, the slope over a wavelength, and the waves
+    variances: Floats
+    wavelength: float  # m
+    priors: Priors
 
     @staticmethod
-    def expected(settings: TrackingSettings, speed: float, flow_speed: float) -> Drift:
-        """For a vehicle of this speed, which tells a wind from a current."""
-        per_second = settings.drift_per_hour * (speed + flow_speed) / 3600
-        per_height = _SHEAR if settings.drift_per_m < 0 else settings.drift_per_m
-        return Drift(per_second, settings.drift_per_km / 1000, per_height)
+    def of(settings: TrackingSettings, speed: float, flow_speed: float, priors: Priors) -> Drift:
+        """For the bank of a vehicle with this usual speed, which tells a wind from a current."""
+        in_time, in_height = (speed**2 * factor for factor in scales(settings))
+        wavelength = priors.layer_height * speed**priors.layer_power
+        per_second, per_metre = np.zeros((2, level.LEVELS))
+        per_second[level.FIXED] = settings.drift_per_km**2 / 1000 * speed
+        per_second[level.WALK] = in_time / WALK_TIME
+        per_metre[level.LAYERS] = in_height * priors.layer_walk**2 / wavelength
+        variances = np.zeros((level.LEVELS, TERMS))
+        variances[level.FIXED, TREND] = in_time * (priors.tide * (1 + flow_speed / speed)) ** 2
+        variances[level.WALK, TREND] = in_time * priors.walk_trend**2
+        variances[level.FIXED, SLOPE] = in_height * (priors.least_shear * wavelength / speed) ** 2
+        variances[level.LAYERS, SLOPE:] = in_height * np.r_[priors.shear**2, 1 / WAVES, 1 / WAVES]
+        return Drift(per_second, per_metre, variances, wavelength, priors)
 
-    def variance(self, duration: Any = 0.0, distance: Any = 0.0, climb: Any = 0.0) -> Any:
-        """Of the change in each component over these separations, which may be arrays."""
-        return (
-            self.per_second**2 * growth(duration, SMOOTH_TIME)
-            + self.per_metre**2 * growth(distance, SMOOTH_DISTANCE)
-            + self.per_height**2 * growth(climb, SMOOTH_HEIGHT)
+    @staticmethod
+    def usual(settings: TrackingSettings, speed: float, flow_speed: float) -> Drift:
+        """Where no bank has measured how restless the flow is."""
+        drift = Drift.of(settings, speed, flow_speed, PRIORS)
+        return drift.mixed(noise_levels(PRIORS).mean(axis=0))
+
+    def mixed(self, levels: Floats) -> Drift:
+        """At these squared noise levels. Their weighted mean gives the drift of a whole bank."""
+        return replace(
+            self,
+            per_second=levels[None] @ self.per_second,
+            per_metre=levels[None] @ self.per_metre,
+            variances=levels[None] @ self.variances,
         )
 
+    def step(self, before: Place, after: Place) -> DriftStep:
+        """The change of height comes first, and then the wait."""
+        elapsed, climbed = max(after.time - before.time, 0.0), after.height - before.height
+        climbed = climbed if math.isfinite(climbed) else 0.0
+        # For each term of unit variance: what it leaves of itself, and what it adds to the flow.
+        keep = np.full(TERMS, fade := math.exp(-elapsed / self.priors.layer_time))
+        gain, cross, added = np.zeros((3, TERMS))
+        keep[TREND], gain[TREND], cross[TREND], added[TREND] = _integrated(
+            elapsed / HOUR, self.priors.tide_time / HOUR
+        )
+        if climbed:
+            # The slope is another after two wavelengths.
+            left, gain[SLOPE], cross[SLOPE], added[SLOPE] = _integrated(
+                climbed / self.wavelength, 2
+            )
+            keep[SLOPE], cross[SLOPE] = fade * left, fade * cross[SLOPE]
+            gain[SLOPE + 1 :] = self._waves(after.height) - self._waves(before.height)
+        renewed = 1 - keep * keep
+        coupling = cross / np.maximum(renewed, 1e-30)
+        walk = self.per_second * elapsed + self.per_metre * abs(climbed)
+        own = self.variances @ np.maximum(added - coupling * cross, 0.0)
+        return DriftStep(gain, keep, coupling, walk + own, self.variances * renewed)
 
-def growth(span: Any, scale: float) -> Any:
-    """`span²` well below `scale`, and linear above: the variance of an integrated Gauss-Markov."""
-    ratio = 2 * np.abs(span) / scale
-    return scale**2 / 2 * (ratio + np.expm1(-ratio))
+    def variance(self, before: Place, after: Place) -> Floats:
+        """For each noise level, the variance of the flow's change if the terms are not known."""
+        gain, _, coupling, flow_noise, term_noise = self.step(before, after)
+        return flow_noise + term_noise @ coupling**2 + self.variances @ gain**2
+
+    def _waves(self, height: float) -> Floats:
+        phases = math.tau * height / self.wavelength * WAVES
+        return np.concatenate([np.sin(phases), np.cos(phases)])
+
+
+@dataclass(frozen=True)
+class Belief:
+    """What is known of the flow at one place. A filter's answer is one, and so is any prior."""
+
+    state: Gaussian  # the flow and then each hidden term, as pairs of east and north
+    place: Place
+    drift: Drift  # at one noise level
+
+    @staticmethod
+    def of(known: Gaussian, place: Place, drift: Drift) -> Belief:
+        """`known` is the flow, and perhaps the first hidden terms. The rest take their prior."""
+        size, variances = len(known.mean), np.append(0.0, drift.variances[0]).repeat(2)
+        mean, covariance = np.zeros(len(variances)), np.diag(variances)
+        mean[:size], covariance[:size, :size] = known.mean, known.covariance
+        return Belief(Gaussian(mean, covariance), place, drift)
+
+    def at(self, place: Place) -> Gaussian:
+        """The flow that is predicted for another place."""
+        step = self.drift.step(self.place, self._reached(place))
+        rows = np.zeros((2, len(self.state.mean)))
+        rows[0, 0] = rows[1, 1] = 1.0
+        rows[0, 2::2] = rows[1, 3::2] = step.gain
+        covariance = rows @ self.state.covariance @ rows.T
+        covariance.flat[::3] += step.flow_noise[0] + step.term_noise[0] @ step.coupling**2
+        return Gaussian(rows @ self.state.mean, covariance)
+
+    def _reached(self, place: Place) -> Place:
+        return Place(place.time, follow(self.place.height, place.height, HEIGHT_DEAD_BAND))
+
+
+def scales(settings: TrackingSettings) -> tuple[float, float]:
+    """The factors by which the settings multiply the variances in time and in height."""
+    in_height = 1.0 if settings.drift_per_m < 0 else settings.drift_per_m / USUAL_SHEAR
+    return (settings.drift_per_hour / TrackingSettings.drift_per_hour) ** 2, in_height**2
+
+
+def _integrated(span: float, scale: float) -> tuple[float, float, float, float]:
+    """For a Gauss-Markov x of unit variance, and its integral y over `span`, which has a sign.
+
+    Gives x's decay, y's gain from x, the covariance of their noises, and y's noise. See Brown and
+    Hwang, Introduction to Random Signals and Applied Kalman Filtering, on the integrated process.
+    """
+    lost, signed = -math.expm1(-abs(span) / scale), math.copysign(scale, span)
+    noise = scale**2 * (2 * abs(span) / scale - 2 * lost - lost**2)
+    return 1 - lost, signed * lost, signed * lost**2, noise

@@ -24,7 +24,7 @@ class Posterior:
     time: float
     flow: Gaussian  # m/s, with the errors that no data can show
     state: Gaussian  # in the model's own units
-    levels: Floats  # the typical noise levels
+    levels: Floats  # the typical noise levels, as standard deviations
     chances: Mapping[str, float] = field(default_factory=dict)  # of each fault, by its code
 
     @property
@@ -35,39 +35,32 @@ class Posterior:
 class Model(Protocol[BlockT]):
     watched: int  # `read` needs only so many of the first states
 
-    def start(self) -> Bank: ...
-
     def step(self, block: BlockT, last: Posterior | None) -> Step: ...
 
-    def read(self, time: float, vague: Gaussian, levels: Floats) -> Posterior: ...
+    def read(self, step: Step, state: Gaussian, levels: Floats) -> Posterior: ...
 
 
 class Filter(Generic[BlockT]):
-    def __init__(self, model: Model[BlockT], kept_steps: int | None) -> None:
+    def __init__(self, model: Model[BlockT], bank: Bank, kept_steps: int | None) -> None:
         """So many of the latest steps are kept, for passes over the past. None keeps all."""
-        self.model, self.bank = model, model.start()
+        self.model, self.bank, self.first = model, bank, bank.copy()
         self.posterior: Posterior | None = None
         self.steps: deque[Step] = deque(maxlen=kept_steps)
-        self.total_weights = np.zeros(len(self.bank.levels))  # each filter's, summed over the steps
+        self.total_weights = np.zeros(len(bank.levels))  # each filter's, summed over the steps
         self.is_published = False  # whether its flow may be shown in hindsight
-        self._log_levels = np.log(self.bank.levels)
 
     def add(self, block: BlockT) -> Posterior:
         step, bank = self.model.step(block, self.posterior), self.bank
-        bank.predict(step)
+        bank.predict(step.prediction)
         bank.update(step)
         if not math.isfinite(bank.log_likelihoods.sum()):
-            raise np.linalg.LinAlgError("the filter has diverged")
+            raise np.linalg.LinAlgError("the filter has overflowed")
         weights = bank.weights()
         self.steps.append(step)
         self.total_weights += weights
         state = mixture(weights, bank.means, bank.covariances)
-        self.posterior = self.model.read(step.time, state, self.typical_levels(weights))
+        self.posterior = self.model.read(step, state, bank.typical_levels(weights))
         return self.posterior
-
-    def typical_levels(self, weights: Floats) -> Floats:
-        """The weighted geometric mean of each noise level, as a standard deviation."""
-        return np.exp(weights @ self._log_levels / 2)
 
 
 def likeliest(weights: Floats, count: int) -> tuple[Indices, Floats]:

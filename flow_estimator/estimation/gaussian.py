@@ -9,6 +9,8 @@ import numpy as np
 
 from flow_estimator.fitting.types import Floats
 
+# The squared Mahalanobis radii that hold 95% and 99% in two dimensions.
+ELLIPSE_95, _ELLIPSE_99 = 5.991, 9.21
 _WEIGHTS = np.linspace(0.0, 1.0, 11)[:, None, None]
 
 
@@ -28,6 +30,10 @@ class Gaussian:
         miss = point - self.mean
         return float(miss @ np.linalg.solve(self.covariance, miss))
 
+    def agrees_with(self, other: Gaussian) -> bool:
+        """Whether two independent beliefs about a flow could both be right."""
+        return self.widened(other.covariance).squared_distance(other.mean) < _ELLIPSE_99
+
     def intersected(self, other: Gaussian) -> Gaussian:
         """Covariance intersection, which is honest however much error the two share."""
         mine, theirs = np.linalg.inv(self.covariance), np.linalg.inv(other.covariance)
@@ -35,3 +41,8 @@ class Gaussian:
         best = int(np.trace(covariances, axis1=1, axis2=2).argmin())
         pull = _WEIGHTS[best] * theirs @ (other.mean - self.mean)
         return Gaussian(self.mean + covariances[best] @ pull, covariances[best])
+
+
+def semi_axis(covariance: Floats) -> float:
+    """The longer semi-axis of the 95% ellipse."""
+    return float(ELLIPSE_95 * max(np.linalg.eigvalsh(covariance)[1], 0.0)) ** 0.5

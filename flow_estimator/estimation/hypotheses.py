@@ -1,9 +1,12 @@
 """Which measurement to believe: a mixture of priors, applied when the filter is read.
 
 The speed cannot tell the flow from a speed that depends on the heading. The crab angle cannot tell
-it from compass deviation, nor a speed sensor from its own error. So the filter starts with almost
-no prior on these vectors, and each hypothesis is one Gaussian prior on them. Because the model is
-linear, applying a prior afterwards gives what a filter that had started with it would have found.
+the flow from compass deviation, nor can a speed sensor tell it from its own error. So the filters
+start with a diffuse prior on these vectors, and each hypothesis is one Gaussian prior on them.
+
+For a steady flow, a prior applied afterwards gives what a filter that had started with it would
+find. For a drifting flow it is an approximation: the prior is taken to describe the flow at the
+last turn, and is widened by the drift since then.
 """
 
 from __future__ import annotations
@@ -28,18 +31,7 @@ GROUND_SPEED_HOLD, COURSE_AS_HEADING, BAD_COMPASS, UNEVEN_SPEED, WRONG_SENSOR = 
     "channels_disagree",
     "relative_speed_disagrees",
 )
-_GYRO, _UNSWUNG, _WILD = math.radians(0.2), math.radians(3.5), math.radians(20)
-_STRONG_FLOW, _LEAST_SIZE = 0.8, 0.001  # of the speed
-_UNDER_SAIL = 6.0  # times the unsteadiness of the speed
-_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE = 0.03, 0.25
-# Shares of the flow that a held ground speed, or a course given as the heading, still shows.
-_TIGHT_HOLD, _LOOSE_HOLD, _COURSE_LEAK = 0.04, 0.35, 0.12
-# A heading that is further from the course, on average, is ever less likely to be a copy of it.
-_CLOSE_TO_COURSE, _COPY_OF_COURSE = math.radians(3.0), math.radians(0.4)
-_CALIBRATED_CHANCE = 5.0
 _QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
-# A 95% ellipse must hold any alternative with more than 5%. Its variance alone holds it from 14%.
-_CAUTION = 1.0
 
 
 @dataclass(frozen=True)
@@ -68,18 +60,18 @@ class Hypotheses:
                 sail_chance=priors.wing_hold * priors.sail_chance,
                 bad_compass_chance=priors.wing_compass * priors.bad_compass_chance,
             )
-        flows = [
+        sizes = [
             _Error(priors.calm_chance, priors.calm_flow),
             _Error(1.0, priors.flow),
-            _Error(priors.strong_chance, _STRONG_FLOW),
+            _Error(priors.strong_chance, priors.strong_flow),
         ]
         groups = [
-            flows,
+            sizes,
             _speed_errors(priors, settings),
             _deviations(priors, settings, body_frame_odds),
         ]
         if sensor:
-            wrong = _Error(_WRONG_SENSOR_CHANCE, _WRONG_SENSOR_SIZE, fault=WRONG_SENSOR)
+            wrong = _Error(priors.wrong_sensor_chance, priors.wrong_sensor, fault=WRONG_SENSOR)
             groups.append([_Error(1.0, priors.sensor_by_heading), wrong])
         # With both the speed and the crab angle blind, nothing could be said against any flow.
         rows = [
@@ -99,25 +91,28 @@ class Hypotheses:
             root[2:4, :2] = -bool(speed.leak) * root[:2, :2]
             root[4:6, :2] = bool(deviation.leak) * _QUARTER_TURN @ root[:2, :2]
         self._covariances = roots @ roots.transpose(0, 2, 1)
+        flows = roots[:, :, :2] / roots[:, :1, :1]  # how each vector follows the flow
+        self._per_drift = flows @ flows.transpose(0, 2, 1)
         self._means = table("mean")
         self._per_unsteadiness, self._per_flow = table("per_unsteadiness") ** 2, table("leak") ** 2
         self._log_odds = np.log(table("odds")).sum(axis=1) / 2
         self._faults = np.array([[any(e.fault == f for e in row) for row in rows] for f in FAULTS])
 
     def applied(
-        self, vague: Gaussian, unsteadiness: float, crab: float
+        self, diffuse: Gaussian, unsteadiness: float, crab: float, drifted: float
     ) -> tuple[Gaussian, dict[str, float]]:
         """The posterior of a state that had no prior on the vectors, and each fault's chance.
 
         A speed that is seen to vary by `unsteadiness` may as well do so with the heading.
-        `crab` is the mean angle between the heading and the course.
+        `crab` is the mean angle between the heading and the course, and `drifted` the variance
+        of the flow's change since the last turn.
         """
         size = self.size
-        cross, mean = vague.covariance[:, :size], vague.mean[:size]
-        # Where one measurement is blind the other shows the flow, so the larger of the two is it.
+        cross, mean = diffuse.covariance[:, :size], diffuse.mean[:size]
+        # Use the larger of the two channels' flow magnitudes, since one channel may be blind.
         by_speed, by_angle = mean[:2] + mean[2:4], mean[:2] + _QUARTER_TURN @ mean[4:6]
         flow = min(max(by_speed @ by_speed, by_angle @ by_angle), 1.0)
-        totals = self._covariances + cross[:size]
+        totals = self._covariances + drifted * self._per_drift + cross[:size]
         totals.reshape(len(totals), -1)[:, :: size + 1] += (
             unsteadiness**2 * self._per_unsteadiness + flow * self._per_flow
         )
@@ -125,15 +120,17 @@ class Hypotheses:
         pulls = (inverses @ misses[..., None])[..., 0]
         misfits = (pulls * misses).sum(axis=1) + np.linalg.slogdet(totals)[1]
         scores = self._log_odds - self._temper * misfits / 2
-        closeness = 3 * math.log(_CLOSE_TO_COURSE / max(crab, _COPY_OF_COURSE))
+        # A heading over 3° from the course is unlikely to be a copy of it, and one within 0.4° is.
+        closeness = 3 * math.log(3.0 / max(math.degrees(crab), 0.4))
         scores += closeness * self._faults[FAULTS.index(COURSE_AS_HEADING)]
         chances = np.exp(scores - scores.max())
         chances /= chances.sum()
         pull = chances @ pulls
         spread = pulls - pull
         gain = (chances @ inverses.reshape(len(totals), -1)).reshape(size, size)
-        gain -= (spread.T * (chances * (1 + _CAUTION * (1 - chances)))) @ spread
-        state = Gaussian(vague.mean + cross @ pull, vague.covariance - cross @ gain @ cross.T)
+        # Inflate the spread, so that the 95% ellipse covers any hypothesis above about 5%.
+        gain -= (spread.T * (chances * (2 - chances))) @ spread
+        state = Gaussian(diffuse.mean + cross @ pull, diffuse.covariance - cross @ gain @ cross.T)
         return state, dict(zip(FAULTS, (self._faults @ chances).tolist(), strict=True))
 
 
@@ -141,40 +138,42 @@ hypotheses_for = functools.lru_cache(maxsize=8)(Hypotheses)
 
 
 def _speed_errors(priors: Priors, settings: Settings) -> list[_Error]:
+    usual = _Error(1.0, 0.001, priors.speed_by_heading)  # even the steadiest has a little
     held = [
-        _Error(
-            priors.hold_chance, _LEAST_SIZE, priors.speed_by_heading, _TIGHT_HOLD, GROUND_SPEED_HOLD
-        ),
-        _Error(
-            priors.helm_chance, _LEAST_SIZE, priors.speed_by_heading, _LOOSE_HOLD, GROUND_SPEED_HOLD
-        ),
+        replace(usual, odds=priors.hold_chance, leak=priors.tight_hold, fault=GROUND_SPEED_HOLD),
+        replace(usual, odds=priors.helm_chance, leak=priors.loose_hold, fault=GROUND_SPEED_HOLD),
     ]
     if settings.vehicle.holds_ground_speed:
         return held
     return [
-        _Error(1.0, _LEAST_SIZE, priors.speed_by_heading),
-        _Error(priors.helmsman_chance, _LEAST_SIZE, 5 * priors.speed_by_heading),
-        _Error(priors.sail_chance, _LEAST_SIZE, _UNDER_SAIL, fault=UNEVEN_SPEED),
+        usual,
+        replace(usual, odds=priors.helmsman_chance, per_unsteadiness=5 * priors.speed_by_heading),
+        replace(usual, odds=priors.sail_chance, per_unsteadiness=priors.sail, fault=UNEVEN_SPEED),
         *held,
     ]
 
 
 def _deviations(priors: Priors, settings: Settings, body_frame_odds: int) -> list[_Error]:
     if settings.method != "xypsi":  # the crab angle is not measured
-        return [_Error(1.0, _GYRO)]
+        return [_Error(1.0, priors.gyro)]
     # Deviation cancels where the compass has turned the velocity too.
     shows = 1 - max(math.tanh((body_frame_odds - 2) / 2), 0.0)
     errors = [
-        _Error(priors.gyro_chance + 1 - shows, _GYRO),
+        _Error(priors.gyro_chance + 1 - shows, priors.gyro),
         _Error(shows, priors.deviation),
-        _Error(shows * priors.poor_compass_chance, _UNSWUNG, fault=BAD_COMPASS),
-        _Error(shows * priors.bad_compass_chance, _WILD, fault=BAD_COMPASS),
-        _Error(shows * priors.course_chance, _GYRO, leak=_COURSE_LEAK, fault=COURSE_AS_HEADING),
+        _Error(shows * priors.poor_compass_chance, priors.poor_compass, fault=BAD_COMPASS),
+        _Error(shows * priors.bad_compass_chance, priors.bad_compass, fault=BAD_COMPASS),
+        _Error(
+            shows * priors.course_chance,
+            priors.gyro,
+            leak=priors.course_leak,
+            fault=COURSE_AS_HEADING,
+        ),
     ]
     known, default = _known_deviation(settings.calibration), _known_deviation(CalibrationSettings())
     if (known != default).any():
         mean = (float(known[0]), float(known[1]))
-        errors.append(_Error(_CALIBRATED_CHANCE, known[2:] + 1e-4, mean=mean))
+        errors.append(_Error(priors.calibrated_chance, known[2:] + 1e-4, mean=mean))
     return errors
 
 

@@ -13,64 +13,96 @@ leg. The left sides are linearised about the latest estimate. docs/method.md has
 from __future__ import annotations
 
 import cmath
+import copy
 import math
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from flow_estimator.estimation import calibration
 from flow_estimator.estimation import state as level
-from flow_estimator.estimation.bank import Bank, Step, Weighting
+from flow_estimator.estimation.bank import Bank, Prediction, Step, Weighting, mixture
 from flow_estimator.estimation.blocks import Block
+from flow_estimator.estimation.compass import DriftAngle
+from flow_estimator.estimation.drift import Belief, Drift, Place
 from flow_estimator.estimation.filter import Posterior
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.hypotheses import COURSE_AS_HEADING, GROUND_SPEED_HOLD, WRONG_SENSOR
 from flow_estimator.estimation.motion import Motion
+from flow_estimator.estimation.operating_point import SLOWEST_WING, OperatingPoint
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.readout import Readout
-from flow_estimator.estimation.setup import SLOWEST_WING, Setup
-from flow_estimator.estimation.state import State, noise_levels
-from flow_estimator.estimation.turning import TurnFilter, Turning
+from flow_estimator.estimation.state import noise_levels
+from flow_estimator.estimation.turning import Turning, TurnLags
 from flow_estimator.fitting.types import Floats
+from flow_estimator.samples.measurements import or_zero
 from flow_estimator.settings import Settings
 
-_BY_SPEED, _BY_ANGLE, _BY_SENSOR = range(3)  # the measurements
-_VAGUE = 3.0  # speeds: a prior that says nothing
-_TAIL, _BRIEF_TIME = 24.0, 6.0  # degrees of freedom; s
-_MOST_CRAB = math.radians(50)  # from the usual one, to linearise about
-_STEADY_REPEAT = 0.12  # of the errors that repeat as a turn begins: those that do in a steady turn
-_ON_RUNWAY = 1.0  # noise for each speed that a wing is missing: its wheels may be on the ground
-_SCALE_PER_KM, _SCALE_IN_TURN = 0.05, 0.02  # a sensor's; the first is that of indicated airspeed
-# These are fractions of the speed.
-_LEAST_NOISE, _LEAST_WAY, _FULL_WAY = 0.0005, 0.2, 0.8
-_DEAD_BAND = 0.07  # see `_held`
-_WELL_KNOWN = 0.1  # a flow with a smaller sigma is fit to linearise about
-_SUDDEN = 0.04  # a sensor that jumps by more in one block has changed its scale
+BY_SPEED, BY_ANGLE, BY_SENSOR = range(3)  # the measurements
+_DIFFUSE = 3.0  # speeds: the sigma of a prior that says nothing
+_LEAST_SPEED = 0.2  # of the usual one, to linearise about
+
+
+class Leg(NamedTuple):
+    """From the last turn to a block."""
+
+    start: Place
+    end: Place
+    climbed: float  # m, up and down
+
+
+@dataclass(frozen=True)
+class TurnStep(Step):
+    gradients: Floats  # (2, 2): of the first two values, by the surge and the sway
+    leg: Leg
+
+
+@dataclass
+class Memory:
+    """What the model carries from one block to the next, beside the state."""
+
+    last: Block | None = None
+    last_turn: Block | None = None  # where the heading last changed by enough to show the flow
+    climbed: float = 0.0  # m up and down since then
+    is_guessing: bool = True  # whether it still linearises about the operating point's flow
+    lags: TurnLags = field(default_factory=TurnLags)
+    drift_angle: DriftAngle = field(default_factory=DriftAngle)
+    # The path's direction, the speed along it and the sensor's reading, as `_held` gives them.
+    along: complex = 0j
+    ahead: float = 0.0
+    reading: float = 0.0
+    sensor_height: float = math.nan  # m, at the sensor's first reading
+    sensor: tuple[float, float] = (math.nan, math.nan)  # its last reading, and that one's error
+    sensor_is_faulty: bool = False
 
 
 class TurnModel:
     """Makes the filter's steps from blocks, which must come in order."""
 
-    def __init__(self, setup: Setup, settings: Settings, priors: Priors) -> None:
-        self.setup, self._settings, self._priors = setup, settings, priors
-        self.state = State(setup.layered, math.isfinite(setup.sensor_scale))
-        self.watched = self.state.vectors
-        self.motion = Motion(self.state, setup.speed, setup.turn_rate, settings.tracking, priors)
-        self.readout = Readout(self.state, setup.speed, settings, priors)
-        self.is_guessing, self.sensor_is_faulty = True, False
+    def __init__(self, point: OperatingPoint, settings: Settings, priors: Priors) -> None:
+        self.point, self.state, self.priors, self._settings = point, point.state, priors, settings
+        self.watched, self.memory = self.state.vectors, Memory()
+        self._drift = Drift.of(settings.tracking, point.speed, abs(point.flow), priors)
+        self._motion = Motion(self.state, point, self._drift, priors)
+        self._readout = Readout(self.state, point.speed, settings, priors)
         self._has_angle = settings.method == "xypsi"
-        self._turning = TurnFilter(setup.turn_rate)
-        self._last: Block | None = None
-        self._along, self._ahead, self._reading = 0j, 0.0, 0.0  # as `_held`
-        self._sensor_height = self._sensor_error = math.nan
+
+    def copy(self) -> TurnModel:
+        """A model that can go on from here without changing this one."""
+        other, memory = copy.copy(self), self.memory
+        lags, drift_angle = copy.copy(memory.lags), copy.copy(memory.drift_angle)
+        other.memory = replace(memory, lags=lags, drift_angle=drift_angle)
+        other._readout = copy.copy(self._readout)
+        return other
 
     def start(self) -> Bank:
-        state, priors, known = self.state, self._priors, self._settings.calibration
+        state, priors, known = self.state, self.priors, self._settings.calibration
         mean, sigmas = np.zeros(state.size), np.zeros((level.LEVELS, state.size))
         fixed = sigmas[level.FIXED]
-        mean[state.speed], fixed[: state.speed.stop], fixed[state.scale] = 1.0, _VAGUE, 0.5
+        mean[state.speed], fixed[: state.speed.stop], fixed[state.scale] = 1.0, _DIFFUSE, 0.5
         mean[state.offset] = math.radians(known.heading_offset_deg)
-        fixed[state.offset] = max(priors.offset, abs(self.setup.crab - mean[state.offset.start]))
+        fixed[state.offset] = max(priors.offset, abs(self.point.crab - mean[state.offset.start]))
         mean[state.lag], fixed[state.lag] = known.heading_lag, known.heading_lag_sigma
         fixed[state.climb_loss] = priors.climb_loss
         sigmas[level.SIDESLIP, state.sideslip] = sigmas[level.SPEED_LOSS, state.speed_loss] = 1.0
@@ -81,110 +113,168 @@ class TurnModel:
             sigmas[level.IN_TURN, part] = share
             sigmas[level.SIDESLIP, part] = share * priors.hull_misfit
         if state.has_sensor:
-            fixed[state.sensor_terms] = priors.sensor_bias, _SCALE_PER_KM, _SCALE_IN_TURN
+            fixed[state.sensor_terms] = (
+                priors.sensor_bias,
+                priors.sensor_per_km,
+                priors.sensor_in_turn,
+            )
         variances = sigmas**2
-        variances[:, : state.moving] += self.motion.steady_variances
-        weighting = Weighting(priors.temper, priors.memory, priors.gate, _TAIL)
+        variances[:, : state.moving] += self._motion.steady_variances
+        weighting = Weighting(priors.temper, priors.memory, priors.gate, tail=24.0)
         bank = Bank.start(noise_levels(priors), weighting, mean, variances)
         for part, size in ((state.sideslip, level.SIDESLIP), (state.speed_loss, level.SPEED_LOSS)):
             bank.means[:, part] = priors.hull_mean * np.sqrt(bank.levels[:, size, None])
-        if step := calibration.as_step(known, state, self.setup.turn_rate, self.setup.sensor_scale):
+        if step := calibration.as_step(known, state, self.point.turn_rate, self.point.sensor_scale):
             bank.update(step)
         return bank
 
     def flow_for(self, last: Posterior | None) -> complex:
         """The flow to linearise about: the first guess, until the estimate is as well known."""
-        limit = max(self.setup.flow_variance, (_WELL_KNOWN * self.setup.speed) ** 2)
-        if last is None or (self.is_guessing and last.flow.covariance.trace() > limit):
-            return self.setup.flow
-        self.is_guessing = False
-        return last.vector
+        return self.point.flow if last is None or self._needs_guess(last) else last.vector
 
-    def step(self, block: Block, last: Posterior | None) -> Step:
-        state, speed, chances = self.state, self.setup.speed, last.chances if last else {}
+    def step(self, block: Block, last: Posterior | None) -> TurnStep:
+        state, speed, memory = self.state, self.point.speed, self.memory
+        chances = last.chances if last else {}
         hold, course = chances.get(GROUND_SPEED_HOLD, 0.0), chances.get(COURSE_AS_HEADING, 0.0)
-        wrong = 1.0 if self.sensor_is_faulty else chances.get(WRONG_SENSOR, 0.0)
-        turning = self._turning.add(block)
-        moves = self.motion.between(self._last or block, block, turning, (hold, course, wrong))
-        self._last = block
-        self.readout.drift_angle.add(cmath.phase(block.body), block.nose, block.end - block.start)
+        wrong = 1.0 if memory.sensor_is_faulty else chances.get(WRONG_SENSOR, 0.0)
+        turning = memory.lags.add(block, self.point.turn_rate)
+        moves = self._motion.between(memory.last or block, block, turning, (hold, course, wrong))
+        memory.climbed += or_zero(abs(block.height - (memory.last or block).height))
+        memory.last, memory.is_guessing = block, last is None or self._needs_guess(last)
+        memory.drift_angle.add(cmath.phase(block.body), block.nose, block.end - block.start)
+        self._readout.take_body_frame_odds(block.body_frame_odds)
 
         # The velocity through the flow, and the flow, along the expected path + i·across it.
         flow, body = self.flow_for(last) / speed, block.body / speed
         crab = self._expected_crab(block, turning, last)
         through = (body - flow * block.nose.conjugate()) * cmath.exp(-1j * crab)
-        self._along = _held(self._along, cmath.rect(1.0, cmath.phase(block.nose) + crab))
-        self._ahead = _held(self._ahead, max(through.real, _LEAST_WAY)).real
-        flow *= self._along.conjugate()
+        memory.along = _held(memory.along, cmath.rect(1.0, cmath.phase(block.nose) + crab))
+        memory.ahead = _held(memory.ahead, max(through.real, _LEAST_SPEED)).real
+        flow *= memory.along.conjugate()
 
         # A blind measurement is taken over the ground, where it has no second harmonic.
         by_speed = math.hypot(through.real, block.climb / speed) + flow.real
-        by_angle = self._ahead * crab + through.imag + flow.imag
-        reading = block.reading * self.setup.sensor_scale / speed
+        by_angle = memory.ahead * crab + through.imag + flow.imag
+        reading = block.reading * self.point.sensor_scale / speed
         values = np.array(
             [
                 (1 - hold) * by_speed + hold * abs(body),
-                (1 - course) * by_angle + course * self._ahead * cmath.phase(body),
+                (1 - course) * by_angle + course * memory.ahead * cmath.phase(body),
                 reading + hold * (abs(body) - through.real - flow.real),
             ]
         )
         design, jumps = self._design(block, turning, last), np.zeros((3, state.moving))
-        jumps[_BY_SPEED, state.speed] = self._priors.throttle_jump
-        jumps[_BY_ANGLE, state.flow] = self._priors.flow_jump
+        jumps[BY_SPEED, state.speed] = self.priors.throttle_jump
+        jumps[BY_ANGLE, state.flow] = self.priors.flow_jump
         if reading > 0:
-            self._add_sensor_terms(design[_BY_SENSOR], reading, block.height, turning)
-            error, before = reading - through.real, self._sensor_error
-            jumped = state.scale if abs(error - before) > _SUDDEN else state.flow
-            jumps[_BY_SENSOR, jumped], self._sensor_error = self._priors.sensor_jump, error
+            self._add_sensor_terms(design[BY_SENSOR], reading, block.height, turning)
+            self._add_sensor_jumps(jumps, reading, reading - through.real)
         rows = np.array([True, self._has_angle, reading > 0])
         noise = self._noise(block, abs(through))[:, rows]
-        return Step(block.time, *moves, design[rows], values[rows], noise, jumps[rows])
+        path, track = cmath.exp(1j * crab), cmath.exp(1j * cmath.phase(body))
+        by_track = memory.ahead * track / max(abs(body), _LEAST_SPEED)
+        gradients = np.array(
+            [(1 - hold) * path + hold * track, 1j * ((1 - course) * path + course * by_track)]
+        )
+        measured = design[rows], values[rows], noise, jumps[rows]
+        return TurnStep(
+            block.time, moves, *measured, gradients.view(float).reshape(2, 2), self._leg(block)
+        )
 
-    def read(self, time: float, vague: Gaussian, levels: Floats) -> Posterior:
-        return self.readout.read(time, vague, levels)
+    def read(self, step: Step, state: Gaussian, levels: Floats) -> Posterior:
+        assert isinstance(step, TurnStep)
+        (start, end, climbed), drifted = step.leg, 0.0
+        if end.time - start.time > 30.0:  # a shorter leg's drift is too small to matter
+            drifted = float(self._drift.variance(start, end) @ levels**2) / self.point.speed**2
+        # Layers that are thinner than the profile's waves pass for changes of the speed.
+        thin = (
+            self.priors.thin_layers
+            * levels[level.LAYERS]
+            * min(climbed / self._drift.wavelength, 1)
+        )
+        return self._readout.read(step.time, state, levels, self.memory.drift_angle, drifted, thin)
+
+    def read_start(self, last: Posterior, bank: Bank) -> Posterior:
+        """`last` in this model's units, from the bank that was converted to them."""
+        state = mixture(bank.weights(), bank.means, bank.covariances)
+        found = self._readout.read(last.time, state, last.levels, self.memory.drift_angle)
+        return replace(last, state=found.state)
+
+    @property
+    def is_under_sail(self) -> bool:
+        return self._readout.tacking > 0.01 and self.point.speed < self.priors.fastest_boat
+
+    def belief(self, posterior: Posterior, bank: Bank) -> Belief:
+        """The flow with its hidden terms in m/s, and the drift that the bank's weights give."""
+        state, speed, widening = self.state, self.point.speed, self.priors.widening
+        known = posterior.state.part([0, 1, *range(state.drift.start, state.drift.stop)])
+        mean, covariance = speed * known.mean, (speed * widening) ** 2 * known.covariance
+        covariance[:2, :2] = posterior.flow.covariance
+        place = Place(posterior.time, self.memory.last.height if self.memory.last else math.nan)
+        drift = self._drift.mixed(widening**2 * bank.weights() @ bank.levels)
+        return Belief.of(Gaussian(mean, covariance), place, drift)
 
     def released(self, step: Step, is_first: bool, is_steady: bool) -> Step:
         """The step for a flow that is unknown before the first such step, and may be steady."""
-        flow = self.state.flow
-        transition, noise = step.transition.copy(), step.process_noise.copy()
-        jumps = step.jumps.copy()
+        flow, jumps = self.state.flow, step.jumps.copy()
+        transition, noise, mixing = (part.copy() for part in step.prediction)
         if is_steady:
-            transition[flow, flow.stop :] = noise[:, flow] = jumps[:, flow] = 0.0
-        noise[level.FIXED, flow] += is_first * _VAGUE**2
-        return replace(step, transition=transition, process_noise=noise, jumps=jumps)
+            transition[flow, flow.stop :] = mixing[flow, flow.stop :] = 0.0
+            noise[:, flow] = jumps[:, flow] = 0.0
+        noise[level.FIXED, flow] += is_first * _DIFFUSE**2
+        return replace(step, prediction=Prediction(transition, noise, mixing), jumps=jumps)
 
     def through(self, step: Step, posterior: Posterior) -> complex:
         """The velocity through the flow that the vehicle's terms give for a step, in m/s."""
         state, terms = self.state, posterior.state.mean.copy()
-        terms[state.flow] = terms[state.gust] = terms[state.slow] = 0.0
-        speed, angle = step.design[_BY_SPEED] @ terms, 0.0
+        terms[state.flow] = terms[state.gust] = terms[state.slow] = terms[state.surge] = 0.0
+        speed, angle = step.design[BY_SPEED] @ terms, 0.0
         if self._has_angle:
-            angle = step.design[_BY_ANGLE] @ terms / step.design[_BY_ANGLE, state.offset.start]
-        return cmath.rect(speed * self.setup.speed, angle)
+            angle = step.design[BY_ANGLE] @ terms / step.design[BY_ANGLE, state.offset.start]
+        return cmath.rect(speed * self.point.speed, angle)
+
+    def _needs_guess(self, last: Posterior) -> bool:
+        """Whether the estimate has never been known to a tenth of the speed, or as the guess is."""
+        limit = max(self.point.flow_variance, (0.1 * self.point.speed) ** 2)
+        return self.memory.is_guessing and bool(last.flow.covariance.trace() > limit)
+
+    def _leg(self, block: Block) -> Leg:
+        """A turn of 30° shows the whole flow. On the leg since, it may have drifted unseen."""
+        turn = self.memory.last_turn
+        if turn is None or abs(cmath.phase(block.nose * turn.nose.conjugate())) > math.radians(30):
+            self.memory.last_turn = turn = block
+            self.memory.climbed /= 1.2  # and so it is forgotten in about a whole turn
+        return Leg(
+            Place(turn.time, turn.height), Place(block.time, block.height), self.memory.climbed
+        )
 
     def _expected_crab(self, block: Block, turning: Turning, last: Posterior | None) -> float:
         """The angle from the nose to the path through the flow, to linearise about."""
         if not self._has_angle:  # it is not modelled, so it is taken as it is
             return cmath.phase(block.through(self.flow_for(last)))
-        if last is None or self.is_guessing:
-            return self.setup.crab
-        state, terms = self.state, last.state.mean
-        deviation = complex(*terms[state.deviation]) * self._along.conjugate()
+        state, memory, usual = self.state, self.memory, self.point.crab
+        if last is None or memory.is_guessing:
+            return usual
+        terms, limit = last.state.mean, math.radians(50)
+        deviation = complex(*terms[state.deviation]) * memory.along.conjugate()
         crab = terms[state.offset.start] + terms[state.lag.start] * block.yaw_rate
-        crab += deviation.real / self._ahead - terms[state.sideslip] @ turning.odd
-        return min(max(float(crab), self.setup.crab - _MOST_CRAB), self.setup.crab + _MOST_CRAB)
+        crab += deviation.real / memory.ahead - terms[state.sideslip] @ turning.odd
+        return min(max(float(crab), usual - limit), usual + limit)
 
     def _design(self, block: Block, turning: Turning, last: Posterior | None) -> Floats:
         """The right sides of the equations, by the state. The angle's is times the speed."""
-        state, ahead, cos, sin = self.state, self._ahead, self._along.real, self._along.imag
-        cruise = max(last.state.mean[state.speed.start], _LEAST_WAY) if last else 1.0
-        transient, steady = turning.transient, _STEADY_REPEAT * turning.signed_size
+        state, ahead, along = self.state, self.memory.ahead, self.memory.along
+        cos, sin = along.real, along.imag
+        cruise = max(last.state.mean[state.speed.start], _LEAST_SPEED) if last else 1.0
+        # Errors repeat mostly as a turn begins or ends, and an eighth as much in a steady turn.
+        transient, steady = turning.transient, turning.signed_size / 8
         repeated = (cos * transient, sin * transient, cos * steady, sin * steady)
 
         by_speed, by_angle, by_sensor = design = np.zeros((3, state.size))
-        by_speed[state.speed], by_speed[state.speed_by_heading] = 1.0, (cos, sin)
+        by_speed[state.speed] = by_speed[state.surge] = 1.0
+        by_speed[state.speed_by_heading] = cos, sin
         by_speed[state.speed_loss] = -cruise * turning.even
-        by_speed[state.climb_loss] = -block.climb / self.setup.speed
+        by_speed[state.climb_loss] = -block.climb / self.point.speed
         by_speed[state.repeated_speed] = by_angle[state.repeated_angle] = repeated
         by_speed[state.slow.start] = by_angle[state.slow.start + 1] = 1.0
         by_sensor[:] = by_speed
@@ -197,30 +287,46 @@ class TurnModel:
     def _add_sensor_terms(
         self, row: Floats, reading: float, height: float, turning: Turning
     ) -> None:
-        state = self.state
-        self._reading = held = _held(self._reading, reading).real
-        if math.isnan(self._sensor_height):
-            self._sensor_height = height
-        climbed = (height - self._sensor_height) / 1000 if math.isfinite(height) else 0.0
+        state, memory = self.state, self.memory
+        memory.reading = held = _held(memory.reading, reading).real
+        if math.isnan(memory.sensor_height):
+            memory.sensor_height = height
+        climbed = (height - memory.sensor_height) / 1000 if math.isfinite(height) else 0.0
         row[state.scale], row[state.slow.stop - 1] = -held, 1.0
-        row[state.sensor_by_heading] = self._along.real, self._along.imag
+        row[state.sensor_by_heading] = memory.along.real, memory.along.imag
         row[state.sensor_terms] = held - 1, -held * climbed, turning.size
 
-    def _noise(self, block: Block, way: float) -> Floats:
-        """`way` is the speed through the flow, over the usual one."""
-        setup, noise = self.setup, np.zeros((level.LEVELS, 3))
-        missing = max(_FULL_WAY * setup.full_way / setup.speed - way, 0.0)
-        least = _LEAST_NOISE**2 + (setup.full_way > SLOWEST_WING) * (_ON_RUNWAY * missing) ** 2
-        noise[level.FIXED] = [least + white / setup.speed**2 for white in (*block.white, 0.0)]
-        noise[level.ROUGHNESS] = (self._priors.slow_way * missing) ** 2
-        brief = _BRIEF_TIME / (_BRIEF_TIME + block.end - block.start)
-        noise[level.BRIEF, :_BY_SENSOR] = noise[level.SENSOR, _BY_SENSOR] = brief
+    def _add_sensor_jumps(self, jumps: Floats, reading: float, error: float) -> None:
+        """Say what an outlier would mean, by what has changed by over 4% since the last reading."""
+        (old_reading, old_error), self.memory.sensor = self.memory.sensor, (reading, error)
+        if abs(error - old_error) > max(0.04, abs(reading - old_reading) / 2):
+            jumps[BY_SENSOR, self.state.scale] = self.priors.sensor_jump
+        elif abs(reading - old_reading) > 0.04:  # the sensor confirms a change of throttle
+            jumps[[BY_SPEED, BY_SENSOR], self.state.speed] = 1.0
+        else:
+            jumps[BY_SENSOR, self.state.flow] = self.priors.sensor_jump
+
+    def _noise(self, block: Block, speed: float) -> Floats:
+        """`speed` is the speed through the flow, over the usual one."""
+        point, noise = self.point, np.zeros((level.LEVELS, 3))
+        # Below 0.8 of its speed the model fits less well, and a wing may be on its wheels.
+        missing = max(0.8 * point.least_speed / point.speed - speed, 0.0)
+        least = 0.0005**2 + (point.least_speed > SLOWEST_WING) * missing**2
+        brief = 6.0 / (6.0 + block.end - block.start)  # brief errors last about 6 s
+        waves = (self.priors.waves * brief) ** 2  # and waves average out faster
+        measured = (
+            white + waves * scatter
+            for white, scatter in zip(block.white, block.scatter, strict=True)
+        )
+        noise[level.FIXED] = [least + variance / point.speed**2 for variance in (*measured, 0.0)]
+        noise[level.ROUGHNESS] = (self.priors.low_speed * missing) ** 2
+        noise[level.BRIEF, :BY_SENSOR] = noise[level.SENSOR, BY_SENSOR] = brief
         return noise
 
 
 def _held(held: complex, value: complex) -> complex:
-    """The design follows a measurement only past a dead band.
+    """The design follows a measurement only past a dead band of 7%.
 
     Otherwise it would share that measurement's noise, and a straight leg would seem to be a turn.
     """
-    return value if abs(value - held) > _DEAD_BAND * abs(value) else held
+    return value if abs(value - held) > 0.07 * abs(value) else held

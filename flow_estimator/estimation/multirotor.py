@@ -17,12 +17,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flow_estimator.estimation.bank import Bank, Step, Weighting, draws
+from flow_estimator.estimation.bank import Bank, Prediction, Step, Weighting, draws
+from flow_estimator.estimation.blocks import HEIGHT_DEAD_BAND, follow
+from flow_estimator.estimation.drift import TERMS, USUAL_SHEAR, Belief, Drift, Place, scales
 from flow_estimator.estimation.filter import Posterior
 from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.estimation.priors import PRIORS, WALK_TIME
 from flow_estimator.fitting.types import Floats
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.settings import Settings
+from flow_estimator.settings.estimation import CalibrationSettings, TrackingSettings
 
 GRAVITY = 9.81
 
@@ -50,13 +54,10 @@ _BOUNDS = np.array(
         (0.01, 0.15),  # of the mass: its random walk in 100 s
     ]
 )
-_FILTERS, _WALK_TIME, _GUST_TIME = 31, 100.0, 6.0
+_FILTERS = 31
 _WEIGHTING = Weighting(temper=0.2, memory=300.0, gate=6.0, tail=8.0)
-_LEAST_LINEAR, _STRONG_WIND = 0.04, 12.0  # 1/s; m/s, the sigma of the wind's own prior
-_MODEL_ERROR, _LEAST_ERROR = 0.06, 0.15  # of the wind, and m/s: what this model cannot explain
-_DEAD_BAND = 1.0  # m/s: more than gusts move the vehicle
+_LEAST_LINEAR = 0.04  # 1/s
 _GUST_SHARE = 0.4  # of a gust, which is published: it is the wind now, but it will soon have gone
-_CLIMB_ERROR = 0.05  # 1/s: drag in a climb, from the rotors' changed inflow
 
 
 @dataclass(frozen=True)
@@ -114,8 +115,9 @@ class TiltBlock:
 class MultirotorModel:
     watched = GUST.stop
 
-    def __init__(self, settings: Settings) -> None:
-        self._known, self._last_time = settings.calibration, math.nan
+    def __init__(self, settings: Settings, is_helicopter: bool) -> None:
+        self._known, self._is_helicopter = settings.calibration, is_helicopter
+        self._place, self.drift = Place(math.nan), wind_drift(settings.tracking)
         self._body = 0j  # the ground velocity in the body frame, behind its dead band
         self._jumps = np.zeros((2, _MOVING))
         self._jumps[[0, 1], [0, 1]] = 0.05
@@ -129,28 +131,39 @@ class MultirotorModel:
         fixed[LEAN], fixed[SIDEWAYS] = 5.0, 0.02
         fixed[LINEAR], fixed[QUADRATIC] = known.drag_linear_sigma, known.drag_quadratic_sigma
         fixed[TRIM] = GRAVITY * np.radians([known.trim_pitch_sigma_deg, known.trim_roll_sigma_deg])
+        if (
+            self._is_helicopter
+            and known.trim_roll_sigma_deg == CalibrationSettings.trim_roll_sigma_deg
+        ):
+            # It hangs up to 6° to one side against its tail rotor, and its mast may be tilted.
+            fixed[TRIM] = GRAVITY * np.radians([2.5, 4.0])
         sigmas[GUSTY, GUST] = 1.0
         return Bank.start(_noise_levels(), _WEIGHTING, mean, sigmas**2)
 
     def step(self, block: TiltBlock, last: Posterior | None) -> Step:
-        elapsed = block.time - self._last_time if last else 0.0
-        self._last_time = block.time
+        place = Place(block.time, follow(self._place.height, block.height, HEIGHT_DEAD_BAND))
+        before, self._place = self._place if last else place, place
+        elapsed = place.time - before.time
         wind = last.vector if last else 0j
         terms = last.state.mean if last else self.start().means[0]
         linear, quadratic = max(terms[LINEAR], _LEAST_LINEAR), max(terms[QUADRATIC], 0.0)
         air = block.velocity - wind
         airspeed = math.hypot(abs(air), block.climb)
 
-        keep, walks = math.exp(-elapsed / _GUST_TIME), elapsed / _WALK_TIME
+        keep, walks = math.exp(-elapsed / 6.0), elapsed / WALK_TIME  # a gust lasts about 6 s
         transition = np.diag([1.0] * GUST.start + [keep, keep, 0.0])
         transition[_DRAG, MASS] = terms[_DRAG]
         process_noise = np.zeros((len(_BOUNDS), _MOVING))
-        process_noise[WALK, LEAN] = walks * (linear + 1.5 * quadratic * abs(wind)) ** 2
+        lean_per_wind = linear + 1.5 * quadratic * abs(wind)
+        process_noise[:, LEAN] = (
+            self.drift.step(before, place).flow_noise[:, None] * lean_per_wind**2
+        )
         process_noise[GUSTY, GUST], process_noise[PAYLOAD, MASS] = 1 - keep**2, walks
         process_noise[FIXED, TRIM] = walks * 0.005**2
 
-        # Gusts push the vehicle about, so its small moves share their noise. They must not show k.
-        if abs(block.velocity - self._body * block.nose) > _DEAD_BAND:
+        # Gusts push the vehicle about by up to 1 m/s. Such moves share the gusts' noise, so they
+        # must not be used to find k.
+        if abs(block.velocity - self._body * block.nose) > 1.0:
             self._body = block.velocity * block.nose.conjugate()
         velocity = self._body * block.nose
         held_air = velocity - wind
@@ -165,12 +178,13 @@ class MultirotorModel:
         columns[SIDEWAYS] = block.nose**2 * held_air.conjugate()
         noise = np.zeros((len(_BOUNDS), 2))
         noise[WHITE], noise[AGILE] = 1 / block.duration, abs(block.acceleration) ** 2
-        noise[FIXED] = (_CLIMB_ERROR * block.climb) ** 2
+        noise[FIXED] = (0.05 * block.climb) ** 2  # a climb changes the rotors' inflow
         design = np.array([columns.real, columns.imag])
         values = np.array([drag.real, drag.imag])
-        return Step(block.time, transition, process_noise, design, values, noise, self._jumps)
+        prediction = Prediction(transition, process_noise, np.eye(_MOVING))
+        return Step(block.time, prediction, design, values, noise, self._jumps)
 
-    def read(self, time: float, state: Gaussian, levels: Floats) -> Posterior:
+    def read(self, step: Step, state: Gaussian, levels: Floats) -> Posterior:
         """The wind is not linear in the state, so its mean and spread come from sigma points."""
         part = state.part([0, 1, LINEAR, QUADRATIC, GUST.start, GUST.start + 1])
         strengths, axes = np.linalg.eigh(part.covariance)
@@ -185,14 +199,26 @@ class MultirotorModel:
         per_lean = 2 / (linear + np.sqrt(linear**2 + 4 * quadratic * np.hypot(east, north)))
         winds = np.array([east, north]) * per_lean + _GUST_SHARE * points[4:]
         squares = (winds**2).sum(axis=0)
-        weights = np.exp((squares.min() - squares) / (2 * _STRONG_WIND**2))
+        weights = np.exp((squares.min() - squares) / (2 * 12.0**2))  # a prior of 12 m/s
         weights /= weights.sum()
         mean = winds @ weights
         spread = winds - mean[:, None]
-        unseen = _LEAST_ERROR**2 + _MODEL_ERROR**2 * (mean @ mean)
-        unseen += ((1 - _GUST_SHARE) * levels[GUSTY]) ** 2
-        flow = Gaussian(mean, (spread * weights) @ spread.T + unseen * np.eye(2))
-        return Posterior(time, flow, state, levels)
+        unmodelled = 0.15**2 + 0.06**2 * (mean @ mean)  # 0.15 m/s, and 6% of the wind
+        unmodelled += ((1 - _GUST_SHARE) * levels[GUSTY]) ** 2
+        flow = Gaussian(mean, (spread * weights) @ spread.T + unmodelled * np.eye(2))
+        return Posterior(step.time, flow, state, levels)
+
+    def belief(self, flow: Gaussian, bank: Bank) -> Belief:
+        return Belief.of(flow, self._place, self.drift.mixed(bank.weights() @ bank.levels))
+
+
+def wind_drift(settings: TrackingSettings) -> Drift:
+    """Near the ground the wind's random walk outweighs any trend, so it has no hidden terms."""
+    (in_time, in_height), (per_second, per_metre) = scales(settings), np.zeros((2, len(_BOUNDS)))
+    per_second[FIXED] = settings.drift_per_km**2 / 100  # at 10 m/s
+    per_second[WALK] = in_time / WALK_TIME
+    per_metre[FIXED] = in_height * USUAL_SHEAR**2 * 50  # the walk matches that shear over 50 m
+    return Drift(per_second, per_metre, np.zeros((len(_BOUNDS), TERMS)), 1.0, PRIORS)
 
 
 def reported(state: Gaussian) -> dict[str, float]:

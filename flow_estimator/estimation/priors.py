@@ -1,94 +1,67 @@
 """What the estimator believes of vehicles and flows before it has seen any data.
 
-`python -m benchmarks.fit_priors` fits this table to the energy score of `~/flow`, and rewrites its
-numbers. Sizes are standard deviations. "speed" as a unit is the vehicle's usual speed through the
-flow, and "roughness" is a filter's own overall noise level, itself a fraction of that speed.
+There are two tables. `fitted.py` is fitted to logs. The table here is set from what is known of
+compasses, tides and sensors, because no log's reference can show these values: most references
+share the vehicle's compass, and few logs have a gap of hours.
+
+Sizes are standard deviations. "speed" as a unit is the vehicle's usual speed through the flow, and
+"roughness" is a filter's own overall noise level, itself a fraction of that speed.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+
+from flow_estimator.estimation.fitted import Fitted
+
+WALK_TIME = 100.0  # s, over which the tables give each random walk
 
 
 @dataclass(frozen=True)
-class Priors:
-    # The bank. Roughness is log-uniform between two bounds, and each other level log-normal.
-    least_roughness: float = 0.0014  # speed. The steadiest vehicle
-    most_roughness: float = 0.12  # speed. The roughest
-    spread: float = 2.5  # factor. One sigma of a noise level about its median
-    throttle_spread: float = 3.6  # factor. The same, for the throttle
-    hull_spread: float = 3.1  # factor. The same, for the sideslip and the speed loss
-    flow_spread: float = 2.8  # factor. The same, for the flow's walk, gusts and layers
-    temper: float = 0.21  # power. Of the likelihood, in a filter's weight
-    memory: float = 1200.0  # blocks. After so many, old evidence on the noise counts 1/e as much
-    gate: float = 5.2  # sigmas². A larger innovation is an outlier
-    widening: float = 1.2  # factor. On the published sigma, for what no filter models
-
-    # Errors of the speed and of the crab angle.
-    brief: float = 0.85  # roughness. Waves, gusts and instruments, over a few seconds
-    slow_speed: float = 0.91  # roughness. The speed's wander over part of a turn
-    slow_angle: float = 1.7  # roughness. The crab angle's
-    slow_time: float = 0.6  # half turns. How long those two last
-    in_turn: float = 2.9  # roughness. What they gain as a turn begins or ends
-    steady_turn: float = 0.21  # share. Of that gain, in a steady turn
-    repeated_speed: float = 0.36  # share. Of that gain, which comes again on the same heading
-    repeated_angle: float = 0.82  # share. The same, for the crab angle
-    throttle: float = 3.9  # roughness. The speed's random walk in 100 s
-    throttle_jump: float = 0.2  # share. Of an outlier in the speed, which is the throttle's doing
-    climb_change: float = 0.26  # share. Of a change of climb rate, by which the speed may change
-    slow_way: float = 7.8  # roughness. Noise for each speed that is missing: it pivots or taxies
-
-    # The hull and the compass.
-    sideslip: float = 0.013  # rad. Each term of the slip in a usual turn
-    speed_loss: float = 0.026  # speed. Each term of the speed that such a turn costs
-    hull_mean: float = 0.18  # sigmas. The mean of those terms: a hull slips outward, and slows
-    hull_misfit: float = 0.41  # share. Of the slip, which its terms miss on each heading
-    climb_loss: float = 0.18  # share. Of the climb rate, which the speed loses
-    offset: float = 0.07  # rad. An uncalibrated compass's offset
+class Known:
+    # The compass. The odds are against an ordinary one, which has been swung.
+    deviation: float = 0.025  # rad. An ordinary compass's deviation
+    gyro: float = math.radians(0.2)  # rad. A gyro's, or a satellite compass's
+    gyro_chance: float = 0.3  # odds
+    poor_compass: float = math.radians(3.5)  # rad. One that has not been swung
+    poor_compass_chance: float = 0.11  # odds
+    bad_compass: float = math.radians(20.0)  # rad. One beside iron or a power cable
+    bad_compass_chance: float = 0.003  # odds
+    wing_compass: float = 9.0  # times. Those last odds, for an aircraft with its motor's currents
+    calibrated_chance: float = 5.0  # odds. That a deviation from a calibration file still holds
+    body_frame_chance: float = 0.3  # chance. That the compass has turned the velocity too
+    turned_flow: float = math.radians(2.5)  # rad. The offset by which it then turns the flow
 
     # The flow.
-    gust: float = 0.36  # roughness. Gusts and eddies, which are not published
-    gust_time: float = 27.0  # s. How long they last
-    walk: float = 0.004  # speed. The flow's random walk in 100 s, for a steady vehicle
-    walk_roughness: float = 0.0041  # speed. Above this roughness the walk grows as its root
-    flow_jump: float = 0.01  # share. Of an outlier in the crab angle: a change of the flow
-    trend: float = 0.043  # speed. The flow's steady change in an hour, as in a tide
-    walk_trend: float = 11.0  # walks. What that change gains where the flow is seen to be restless
-    layer_height: float = 51.0  # m. The longer wavelength of the flow's profile, at 1 m/s
-    layer_power: float = 0.82  # power. Of the speed, by which that wavelength grows
-    layers: float = 0.015  # speed. Each wave of that profile
-    shear: float = 2.0  # layers. The profile's slope, over one such wavelength
-    least_shear: float = 0.004  # 1/s. What that slope may be however uniform the flow has been
-    layer_walk: float = 1.2  # layers. What the profile misses, over one such wavelength
-    layer_time: float = 7800.0  # s. How long the profile lasts
+    tide: float = 0.08  # of the speed plus the flow's. The flow's steady change in an hour
+    tide_time: float = 5400.0  # s. How long such a trend lasts: an eighth of a tide
+    least_shear: float = 0.004  # 1/s. What the shear may be, however uniform the flow has been
+    thin_layers: float = 1.0  # layers. The flow in layers that are too thin for the profile
+    strong_flow: float = 0.8  # speed. A flow about as fast as the vehicle
 
-    # The hypotheses about the flow's size and about what else follows the heading.
-    calm_chance: float = 0.69  # odds. Of a lake or of calm air
-    calm_flow: float = 0.032  # speed. The flow there
-    flow: float = 0.13  # speed. The usual flow
-    strong_chance: float = 0.38  # odds. Of a flow about as fast as the vehicle
-    speed_by_heading: float = 0.17  # roughness. The part of the speed that follows the heading
-    throttle_by_heading: float = 0.21  # share. Of the throttle's walk, added to that roughness
-    helmsman_chance: float = 0.18  # odds. That this is five times as large
-    sail_chance: float = 0.045  # odds. That it is as large as under sail
-    leeway: float = 0.09  # share. Of such a speed error, as leeway that no turn can tell from flow
-    gyro_chance: float = 1.8  # odds. That the heading is as good as a gyro's
-    deviation: float = 0.012  # rad. An ordinary compass's deviation
-    poor_compass_chance: float = 0.11  # odds. Of a deviation of several degrees
-    bad_compass_chance: float = 0.0029  # odds. Of a deviation of tens of degrees
-    hold_chance: float = 0.036  # odds. That the vehicle holds its speed over the ground
-    helm_chance: float = 0.031  # odds. That it does so only loosely, as a helmsman in a river does
-    wing_hold: float = 0.05  # share. Of those two odds, for an aircraft
-    wing_compass: float = 9.0  # times. The odds of a bad compass, for an aircraft
-    course_chance: float = 0.1  # odds. That the heading is really the course
-    hypothesis_temper: float = 0.69  # power. Of the likelihood, in a hypothesis's weight
+    # The vehicle.
+    restart: float = 0.1  # speed. The change of its speed while it was stopped or not seen
+    sail: float = (
+        6.0  # times its unsteadiness. The part of a yacht's speed that follows the heading
+    )
+    tacking: float = 3.0  # times its loss in a tack. The false flow that its polar and leeway make
+    tight_hold: float = 0.04  # share. Of the flow, which shows in a ground speed that is held
+    loose_hold: float = 0.35  # share. The same, where a helmsman holds it
+    course_leak: float = 0.12  # share. Of the flow, which shows with the course as the heading
+    fastest_boat: float = 9.0  # m/s. A faster vehicle is probably an aircraft
 
     # The speed sensor.
-    sensor: float = 0.92  # roughness. Its noise, brief and slow
-    sensor_walk: float = 0.0019  # share. The random walk of its scale in 100 s
-    sensor_bias: float = 0.043  # speed. Its zero error, and any other change of scale with speed
-    sensor_by_heading: float = 0.0033  # speed. The part of its error that follows the heading
-    sensor_jump: float = 0.25  # share. Of its outlier, which is a change of scale or of flow
+    sensor_per_km: float = 0.07  # share. Its scale's change with height, as indicated airspeed's
+    sensor_depth: float = 0.12  # share. A hull's, over one wavelength: its drag falls as it dives
+    sensor_in_turn: float = 0.02  # speed. Its error in a usual turn
+    wrong_sensor: float = 0.25  # speed. The error of one that follows the heading
+    wrong_sensor_chance: float = 0.03  # odds
+
+
+@dataclass(frozen=True)
+class Priors(Fitted, Known):
+    """Both tables."""
 
 
 PRIORS = Priors()

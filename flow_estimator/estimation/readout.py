@@ -9,63 +9,87 @@ import numpy as np
 from flow_estimator.estimation.compass import DriftAngle
 from flow_estimator.estimation.filter import Posterior
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.hypotheses import BAD_COMPASS, GROUND_SPEED_HOLD, hypotheses_for
+from flow_estimator.estimation.hypotheses import (
+    BAD_COMPASS,
+    GROUND_SPEED_HOLD,
+    Hypotheses,
+    hypotheses_for,
+)
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.state import ROUGHNESS, THROTTLE, State
 from flow_estimator.fitting.types import Floats
 from flow_estimator.settings import Settings
 
-_FASTEST_BOAT = 9.0  # m/s, mostly
-_LOSS_PER_SLIP = 1.5  # of the speed, for each radian
-_LEEWAY, _MOST_LOSS = 0.33, 0.5  # of the speed loss that slip does not explain: enough for a yacht
-_MOUNTING, _UNSEEN_OFFSET, _BODY_FRAME_CHANCE = math.radians(1.0), math.radians(2.5), 0.3
-_SECOND_HARMONIC = 0.3  # of a large deviation's square: the part that is not in the state
-_IDENTITY = np.eye(2)
-
 
 class Readout:
     def __init__(self, state: State, speed: float, settings: Settings, priors: Priors) -> None:
         self._state, self._speed, self._settings, self._priors = state, speed, settings, priors
-        self.drift_angle = DriftAngle()
-        self.take_body_frame_odds(0)
-        # From the last whole state. The smoother gives only its first part.
+        self._odds = 0  # the log odds that the compass has turned the velocity
+        self._hypotheses = self._hypotheses_now()
+        # These come from the last whole state, since the smoother gives only the first part.
         self._cruise, self._body_frame_chance, self._unexplained_loss = 1.0, 0.0, 0.0
+        self.tacking = 0.0  # the loss of speed that turns show on one heading only
 
     def take_body_frame_odds(self, odds: int) -> None:
-        """The log odds that the compass has turned the velocity."""
-        self._odds, is_fast = odds, self._speed > _FASTEST_BOAT
-        sensor = self._state.has_sensor
-        self._hypotheses = hypotheses_for(self._priors, is_fast, self._settings, odds, sensor)
+        if odds != self._odds:
+            self._odds = odds
+            self._hypotheses = self._hypotheses_now()
 
-    def read(self, time: float, vague: Gaussian, levels: Floats) -> Posterior:
+    def read(
+        self,
+        time: float,
+        diffuse: Gaussian,
+        levels: Floats,
+        track: DriftAngle,
+        drifted: float = 0.0,
+        thin: float = 0.0,
+    ) -> Posterior:
+        """`drifted` is the variance by which the flow may have changed since the last turn.
+
+        `thin` is the sigma of the flow in layers that the profile does not resolve.
+        """
         priors, state = self._priors, self._state
         unsteadiness = levels[ROUGHNESS] + priors.throttle_by_heading * levels[THROTTLE]
-        found, chances = self._hypotheses.applied(vague, unsteadiness, self.drift_angle.size)
+        found, chances = self._hypotheses.applied(diffuse, unsteadiness, track.size, drifted)
         if len(found.mean) == state.size:
-            self._note_vehicle(found)
-        mean = found.mean[state.flow]
+            self._note_vehicle(found, levels)
+        mean, deviation = found.mean[state.flow], found.mean[state.deviation]
         by_heading = found.mean[state.speed_by_heading] + chances[GROUND_SPEED_HOLD] * mean
-        # Leeway passes for flow only as far as the headings all lie on one side.
-        leeway = _LEEWAY * self._unexplained_loss * abs(self.drift_angle.nose) ** 2
-        unseen = (self._settings.vehicle.windage * self._cruise) ** 2
-        unseen += priors.leeway**2 * float(by_heading @ by_heading) + leeway**2
-        deviation = found.mean[state.deviation]
-        unseen += chances[BAD_COMPASS] * (_SECOND_HARMONIC * float(deviation @ deviation)) ** 2
-        turned = _UNSEEN_OFFSET * np.array([-mean[1], mean[0]])
+        # A yacht's leeway is about a third of its unexplained loss of speed. Leeway passes for flow
+        # only as far as the headings all lie on one side.
+        leeway = self._unexplained_loss / 3 * abs(track.nose) ** 2
+        unobservable = (self._settings.vehicle.windage * self._cruise) ** 2
+        unobservable += priors.leeway**2 * float(by_heading @ by_heading) + leeway**2
+        unobservable += (priors.tacking * self.tacking) ** 2 + thin**2
+        # A large deviation has a second harmonic, which is not in the state.
+        unobservable += chances[BAD_COMPASS] * (0.3 * float(deviation @ deviation)) ** 2
+        turned = priors.turned_flow * np.array([-mean[1], mean[0]])
         covariance = priors.widening**2 * found.covariance[state.flow, state.flow]
-        covariance += unseen * _IDENTITY + self._body_frame_chance * turned[:, None] * turned
+        covariance += self._body_frame_chance * turned[:, None] * turned
+        covariance.flat[::3] += unobservable
         flow = Gaussian(self._speed * mean, self._speed**2 * covariance)
         return Posterior(time, flow, found, levels, chances)
 
-    def _note_vehicle(self, found: Gaussian) -> None:
-        state, index = self._state, self._state.offset.start
+    def _hypotheses_now(self) -> Hypotheses:
+        is_fast, sensor = self._speed > self._priors.fastest_boat, self._state.has_sensor
+        return hypotheses_for(self._priors, is_fast, self._settings, self._odds, sensor)
+
+    def _note_vehicle(self, found: Gaussian, levels: Floats) -> None:
+        state, index, priors = self._state, self._state.offset.start, self._priors
         self._cruise = float(found.mean[state.speed.start])
-        # A compass that turns the velocity turns the flow by its offset, and shows no offset.
+        # A compass that turns the velocity turns the flow by its offset. The state's offset is then
+        # only the velocity sensor's mounting error, of about a degree.
         offset, variance = found.mean[index], abs(found.covariance[index, index])
-        hidden, shown = variance + _MOUNTING**2, variance + 2 * _UNSEEN_OFFSET**2
-        odds = math.log(_BODY_FRAME_CHANCE / (1 - _BODY_FRAME_CHANCE)) + self._odds
+        hidden, shown = variance + math.radians(1.0) ** 2, variance + 2 * priors.turned_flow**2
+        odds = math.log(priors.body_frame_chance / (1 - priors.body_frame_chance)) + self._odds
         odds += max((math.log(shown / hidden) + offset**2 * (1 / shown - 1 / hidden)) / 2, -3.0)
         self._body_frame_chance = 1 / (1 + math.exp(-odds))
-        # A hull that slows more than its slip explains is light or under sail, so wind pushes it.
+        # Slip costs a hull about 1.5 of its speed for each radian. A hull that slows by more is
+        # light or under sail, so the wind pushes it.
         slip, loss = found.mean[state.sideslip].sum(), found.mean[state.speed_loss].sum()
-        self._unexplained_loss = min(max(loss - _LOSS_PER_SLIP * abs(slip), 0.0), _MOST_LOSS)
+        self._unexplained_loss = min(max(loss - 1.5 * abs(slip), 0.0), 0.5)
+        # A hull that loses speed in turns on one heading only is under sail. Its speed and its
+        # leeway then follow the wind, just as they would follow a flow.
+        self.tacking = max(
+            math.hypot(*found.mean[state.repeated_speed][:2]) - levels[ROUGHNESS], 0.0
+        )

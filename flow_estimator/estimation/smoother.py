@@ -29,20 +29,11 @@ class Filtered(NamedTuple):
     rows: Floats  # of the covariances: (filters, watched, states)
 
 
-def supersede(
-    filters: list[Filter[Any]], old: Filter[Any] | None, new: Filter[Any], since: float
-) -> None:
-    """List a filter that runs again from `since`. The old one stays if it reaches further back."""
-    if old is not None and not (old.steps and old.steps[0].time < since):
-        filters.remove(old)
-    filters.append(new)
-
-
 def smoothed(source: Filter[Any]) -> list[Posterior]:
     """The estimate at each of the filter's steps. The filter must have kept them all."""
     best, weights = likeliest(source.total_weights, _FILTERS)
-    levels = source.typical_levels(source.total_weights / source.total_weights.sum())
-    model, bank = source.model, source.model.start().subset(best)
+    levels = source.bank.typical_levels(source.total_weights / source.total_weights.sum())
+    model, bank = source.model, source.first.subset(best)
     found: list[Posterior] = []
     window: list[Filtered] = []
     for count, step in enumerate(source.steps, 1):
@@ -53,13 +44,13 @@ def smoothed(source: Filter[Any]) -> list[Posterior]:
                 window[:done], list(backward(window))[::-1], strict=False
             ):
                 state = mixture(weights, means, covariances)
-                found.append(model.read(filtered.step.time, state, levels))
+                found.append(model.read(filtered.step, state, levels))
             del window[:done]
     return found
 
 
 def forward(bank: Bank, step: Step, watched: int) -> Filtered:
-    bank.predict(step)
+    bank.predict(step.prediction)
     correction = bank.update(step)
     return Filtered(
         step, correction, bank.means[:, :watched].copy(), bank.covariances[:, :watched].copy()
@@ -84,7 +75,7 @@ def backward(steps: Sequence[Filtered]) -> Iterator[tuple[Floats, Floats]]:
             bent = (curvature @ gain[..., None])[..., 0]
             half = (((gain * bent).sum(axis=1) + weight)[:, None] * row / 2 - bent)[..., None] * row
             curvature += half + half.transpose(0, 2, 1)
-        a, m = step.transition, len(step.transition)
+        a, m = step.prediction.transition, len(step.prediction.transition)
         gradient[:, :m] = gradient[:, :m] @ a
         curvature[:, :m] = a.T @ curvature[:, :m]
         curvature[:, :, :m] = curvature[:, :, :m] @ a

@@ -46,18 +46,18 @@ class State:
         self.size, self.has_sensor = 0, sensor
         # The vectors whose priors are the hypotheses.
         self.flow = self._part(2)  # east and north, at the vehicle
-        self.speed_by_heading = self._part(
-            2
-        )  # of the speed: times the cosine and the sine of the yaw
+        self.speed_by_heading = self._part(2)  # of the speed: times the yaw's cosine and sine
         self.deviation = self._part(2)  # of the compass: the same
         self.sensor_by_heading = self._part(2 * sensor)  # of the speed sensor: the same
         self.vectors = self.size
         # The parts that come and go.
         self.speed = self._part(1)  # through the flow, on a level leg
+        self.surge = self._part(1)  # a passing change of that speed
         self.gust = self._part(2)
         self.slow = self._part(2 + sensor)  # the slow error of each measurement
         self.trend = self._part(2)  # the flow's change in an hour
         self.profile = self._part(layered * 2 * (1 + 2 * len(WAVES)))  # a slope, sines, cosines
+        self.drift = slice(self.trend.start, self.profile.stop)  # the hidden terms of drift.py
         self.scale = self._part(sensor)  # the sensor's error, as a share of its reading
         self.moving = self.size
         # The constants of the vehicle.

@@ -23,21 +23,21 @@ class Turning(NamedTuple):
     transient: float  # the same, but smoother
 
 
-class TurnFilter:
+class TurnLags:
     """First-order lags of the functions of the yaw rate."""
 
-    def __init__(self, usual_rate: float) -> None:
-        self._usual_rate, self._per_second = usual_rate, usual_rate / math.pi / LAGS
+    def __init__(self) -> None:
         self._lagged, self._time = np.zeros((4, len(LAGS))), math.inf
 
-    def add(self, block: Block) -> Turning:
+    def add(self, block: Block, usual_rate: float) -> Turning:
+        per_second = usual_rate / math.pi / LAGS
         if block.start > self._time:
-            self._lagged = self._lagged * np.exp((self._time - block.start) * self._per_second)
+            self._lagged = self._lagged * np.exp((self._time - block.start) * per_second)
         self._time, parts = block.end, len(block.yaw_rates)
-        age = max(block.end - block.start, 1e-3) / parts * self._per_second
+        age = max(block.end - block.start, 1e-3) / parts * per_second
         keep, means = np.exp(-age), np.zeros_like(self._lagged)
         share = (1 - keep) / age
-        inputs = np.array([turn_shapes(rate / self._usual_rate) for rate in block.yaw_rates])
+        inputs = np.array([turn_shapes(rate / usual_rate) for rate in block.yaw_rates])
         for shapes in inputs[:, :, None]:
             gap = self._lagged - shapes
             means += (shapes + share * gap) / parts

@@ -15,7 +15,9 @@ _PARTS = np.linspace(0.0, 1.0, 4)
 
 
 class BlockCutter:
-    def __init__(self) -> None:
+    def __init__(self, least_change: float = 0.0) -> None:
+        """A change of velocity under `least_change` is noise, however slow the vehicle is."""
+        self._least_change = least_change
         self._times: list[float] = []  # of the open block's ticks
         self._headings: list[float] = []
         self._duration = _SHORTEST
@@ -53,4 +55,5 @@ class BlockCutter:
         return edges, np.radians(np.interp(edges, times, headings))
 
     def _begin(self) -> None:
-        self._first_velocity, self._most_change = self._velocity, _CHANGE * abs(self._velocity)
+        self._first_velocity = self._velocity
+        self._most_change = max(_CHANGE * abs(self._velocity), self._least_change)

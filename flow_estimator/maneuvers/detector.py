@@ -41,6 +41,11 @@ class Detector:
         self._last_turn_end = -math.inf
         self._settling: Settling | None = None  # of the last turn, if that was too small
 
+    @property
+    def is_turning(self) -> bool:
+        """Whether a turn is open that is more than the work of a wave."""
+        return self._turn is not None and self._turn.origin is not None
+
     def finish(self) -> Span | None:
         """Close the open turn, at a gap or at the end of the input."""
         span = self.close()

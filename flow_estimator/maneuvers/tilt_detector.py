@@ -14,10 +14,6 @@ from typing import NamedTuple
 
 from flow_estimator.samples.measurements import Sample
 
-SUSPICION = (
-    "the vehicle leans as a multirotor does, and a multirotor's turns show no wind; set "
-    "vehicle.type to multirotor, or to what it is"
-)
 PERIOD = 0.49  # s between the samples that are looked at
 _GRAVITY = 9.81
 _LEAST_CHANGE = 0.5  # m/s²: about 3° of tilt

@@ -8,7 +8,6 @@ from flow_estimator.outputs.messages import (
     estimate_messages,
     flow_message,
     flow_messages,
-    relative_velocity_messages,
     sample_messages,
 )
 from flow_estimator.outputs.placed_flows import PlacedFlows
@@ -23,6 +22,5 @@ __all__ = [
     "estimate_messages",
     "flow_message",
     "flow_messages",
-    "relative_velocity_messages",
     "sample_messages",
 ]

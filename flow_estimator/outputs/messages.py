@@ -9,14 +9,17 @@ import cmath
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from flow_estimator.fitting.types import Floats
-from flow_estimator.outputs.fields import Fields, Messages, point_fields
+from flow_estimator.navigation.reckoner import DeadReckoning
+from flow_estimator.outputs.fields import Fields, Messages, point_fields, quaternion_fields
 from flow_estimator.outputs.markers import flow_markers
 from flow_estimator.outputs.topics import OUTPUT_TOPICS
-from flow_estimator.samples.measurements import Sample
+from flow_estimator.samples.measurements import Sample, body_velocity, or_zero, rotated
 from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.flow_sample import FlowSample
-from flow_estimator.tracking.records import Estimate, Flow, RelativeVelocity
+from flow_estimator.tracking.records import Cruise, Estimate, Flow, RelativeVelocity
 
 TOPICS = {name: topic.msgtype for name, topic in OUTPUT_TOPICS.items()}
 CURVATURE_LABEL = "stamp,v,w,theta,H_vv,H_vw,H_vt,H_wv,H_ww,H_wt,H_tv,H_tw,H_tt"
@@ -98,6 +101,40 @@ def relative_velocity_messages(
     return [("relative_velocity", twist)]
 
 
+def cruise_message(cruise: Cruise, output: OutputSettings = _DEFAULTS) -> tuple[str, Fields]:
+    """`cruise`: x forward, y left, and the turn rate, which is zero until a turn has shown it."""
+    header = _header(cruise.time, output.body_frame_id)
+    fields = _twist(header, cruise.forward, cruise.left, cruise.covariance)
+    if math.isfinite(cruise.turn_rate_sigma):
+        fields["twist"]["twist"]["angular"] = {"z": cruise.turn_rate}
+        fields["twist"]["covariance"][35] = cruise.turn_rate_sigma**2
+    return "cruise", fields
+
+
+def dead_reckoning_messages(
+    found: DeadReckoning, output: OutputSettings = _DEFAULTS, input_frame: str = ""
+) -> Messages:
+    """The pose, and the ground velocity in the frame of that pose. Only x and y are estimated."""
+    sample, body_frame = found.sample, output.body_frame_id
+    angles = sample.yaw, or_zero(sample.pitch), or_zero(sample.roll)
+    to_body = np.array([rotated(axis, angles) for axis in ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0))])
+    forward, left, up = body_velocity(sample)
+    covariance = to_body[:, :2] @ found.velocity_covariance @ to_body[:, :2].T
+    twist = _twist(_header(sample.time, body_frame), forward, left, covariance)
+    twist["twist"]["twist"]["linear"]["z"] = float(up)
+    pose = {
+        "position": point_fields(complex(sample.pos_east, sample.pos_north), sample.pos_up),
+        "orientation": quaternion_fields(*angles),
+    }
+    odometry = {
+        "header": _header(sample.time, _world_frame(output, input_frame)),
+        "child_frame_id": body_frame,
+        "pose": {"pose": pose, "covariance": _padded(found.position_covariance)},
+        "twist": twist["twist"],
+    }
+    return [("dead_reckoning", odometry), ("dead_reckoning/twist", twist)]
+
+
 def _world_frame(output: OutputSettings, input_frame: str) -> str:
     return output.frame_id or input_frame or "odom"
 
@@ -110,7 +147,12 @@ def _header(time: float, frame_id: str) -> Fields:
 
 
 def _twist(header: Fields, x: float, y: float, covariance: Floats) -> Fields:
+    twist = {"linear": {"x": float(x), "y": float(y)}}
+    return {"header": header, "twist": {"twist": twist, "covariance": _padded(covariance)}}
+
+
+def _padded(covariance: Floats) -> list[float]:
+    """The 6x6 covariance of which only x and y are known."""
     full = _UNKNOWN_COVARIANCE.copy()
     full[:2], full[6:8] = covariance.tolist()
-    twist = {"linear": {"x": float(x), "y": float(y)}}
-    return {"header": header, "twist": {"twist": twist, "covariance": full}}
+    return full

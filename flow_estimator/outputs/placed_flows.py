@@ -15,8 +15,11 @@ from flow_estimator.outputs.fields import Fields, Messages
 from flow_estimator.outputs.markers import past_markers
 from flow_estimator.outputs.messages import (
     UNKNOWN_VARIANCE,
+    cruise_message,
+    dead_reckoning_messages,
     estimate_messages,
     flow_messages,
+    relative_velocity_messages,
     sample_messages,
 )
 from flow_estimator.outputs.topics import KEPT
@@ -66,7 +69,7 @@ class PlacedFlows:
 
     def track(self, pipeline: Pipeline, output: OutputSettings, frame: str = "") -> Messages:
         """`~/flow` at the vehicle's place, if there is one."""
-        if (latest := pipeline.latest) is None or (flow := pipeline.flow()) is None:
+        if (latest := pipeline.latest) is None or (flow := pipeline.flow(latest.time)) is None:
             return []
         self._period = latest.time // TRACK_PERIOD
         self.kept[TRACK].append(sample := FlowSample(self.position(latest), flow))
@@ -107,10 +110,28 @@ class PlacedFlows:
         self, flow: Flow, latest: Sample | None, output: OutputSettings, frame: str = ""
     ) -> Messages:
         """`~/flow`, and the markers that draw it at the vehicle's place."""
-        if latest and any(self.origin.shift):
-            here = self.position(latest)
-            latest = latest._replace(pos_east=here.east, pos_north=here.north, pos_up=here.up)
+        latest = latest and self._shifted(latest)
         return flow_messages(flow, output, frame, latest, self._past_markers(output.marker_scale))
+
+    def motion(
+        self, pipeline: Pipeline, flow: Flow, output: OutputSettings, frame: str = ""
+    ) -> Messages:
+        """What goes with `~/flow`: how the vehicle moves through it, and dead reckoning."""
+        messages: Messages = []
+        if cruise := pipeline.cruise(flow.time):
+            messages.append(cruise_message(cruise, output))
+        if reckoned := pipeline.dead_reckoning(flow.time):
+            shifted = replace(reckoned, sample=self._shifted(reckoned.sample))
+            messages += dead_reckoning_messages(shifted, output, frame)
+        if (velocity := pipeline.relative_velocity(flow, reckoned)) and velocity.time <= flow.time:
+            messages += relative_velocity_messages(velocity, output)
+        return messages
+
+    def _shifted(self, sample: Sample) -> Sample:
+        if not any(self.origin.shift):
+            return sample
+        here = self.position(sample)
+        return sample._replace(pos_east=here.east, pos_north=here.north, pos_up=here.up)
 
     def _past_markers(self, seconds: float) -> list[Fields]:
         """Those of the latest manoeuvres. They are made again only when something has changed."""

@@ -27,4 +27,7 @@ OUTPUT_TOPICS = {
     "markers": OutputTopic("visualization_msgs/msg/MarkerArray", depth=1),
     "flow_samples": OutputTopic(_ODOMETRY, depth=KEPT),
     "flow_track": OutputTopic(_ODOMETRY, depth=KEPT),
+    "cruise": OutputTopic(_TWIST, depth=1),
+    "dead_reckoning": OutputTopic(_ODOMETRY, depth=10, latched=False),
+    "dead_reckoning/twist": OutputTopic(_TWIST, depth=10, latched=False),
 }

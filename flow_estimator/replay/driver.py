@@ -2,48 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from flow_estimator import logs
-from flow_estimator.base.notices import Notice, Notices
-from flow_estimator.fitting.types import Complexes, Floats
+from flow_estimator.base.notices import Notices
 from flow_estimator.maneuvers.stretch import Stretch
 from flow_estimator.outputs.placed_flows import moved
 from flow_estimator.pipeline import Pipeline
 from flow_estimator.replay.recorder import Recorder
+from flow_estimator.replay.result import ReplayResult
 from flow_estimator.replay.thinning import Thinned
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Measurement, Sample
 from flow_estimator.samples.origin import Origin
-from flow_estimator.settings import Settings, Value
+from flow_estimator.settings import Settings
 from flow_estimator.settings.datum import DatumSettings
-from flow_estimator.tracking.hindsight import Hindsight
-from flow_estimator.tracking.records import DragCurve, Estimate, Flow, Rejection
-
-
-@dataclass(frozen=True)
-class ReplayResult:
-    log: str
-    settings: Settings
-    estimates: list[Estimate]
-    rejected: list[Rejection]
-    warnings: list[Notice]
-    calibration: Mapping[str, Value]  # settings that hold what was learned of the vehicle
-    track: Samples | None = None  # with `keep_detail`: the whole log, thinned
-    flow: Flow | None = None  # ~/flow at the end of the log
-    published: Sequence[Flow] = ()  # with `keep_detail`: ~/flow over time, thinned
-    smoothed: Sequence[Flow] = ()  # with `keep_detail`: the best estimate in hindsight, thinned
-    drag: DragCurve | None = None  # with `keep_detail`, for a multirotor
-    vehicle_type: str = "auto"  # at the end: as it was set, given by the log, or recognised
-    hindsight: Hindsight = field(default_factory=Hindsight, repr=False)
-
-    def smoothed_at(self, times: Floats) -> tuple[Complexes, Floats]:
-        """With `smooth`: the flow in hindsight and its covariances, NaN where there is none."""
-        return self.hindsight.at(times)
+from flow_estimator.tracking.records import Estimate, Flow, Rejection
 
 
 def replay(
@@ -55,12 +33,14 @@ def replay(
     progress: Callable[[float], None] | None = None,
     recorder: Recorder | None = None,
     smooth: bool = False,
+    check: bool = False,
 ) -> ReplayResult:
     """Estimate the flow at each manoeuvre of a log. Raises `LogError` if it cannot be read.
 
     The log is streamed. `keep_detail` keeps each manoeuvre's samples and the track, for drawing.
-    Either it or `smooth` also finds the flow in hindsight. Places are in the frame that the log
-    ends in. The result's `settings.datum` is the datum that was used, if the log has latitudes.
+    It also does what `smooth` and `check` do: find the flow in hindsight, and run the self-check.
+    Places are in the frame that the log ends in. The result's `settings.datum` is the datum that
+    was used, if the log has latitudes.
     """
     settings, notices = settings or Settings(), Notices()
     origin = Origin(notices, settings.maneuver.max_gap)
@@ -68,7 +48,13 @@ def replay(
         recorder.placed.origin = origin
     measurements = map(origin.steadied, logs.read(path, settings, notices, progress, columns))
     result = run(
-        measurements, settings, notices, keep_detail=keep_detail, recorder=recorder, smooth=smooth
+        measurements,
+        settings,
+        notices,
+        keep_detail=keep_detail,
+        recorder=recorder,
+        smooth=smooth,
+        check=check,
     )
     track, shift = result.track, origin.shift
     if track is not None:
@@ -91,11 +77,12 @@ def run(
     keep_detail: bool = False,
     recorder: Recorder | None = None,
     smooth: bool = False,
+    check: bool = False,
 ) -> ReplayResult:
     """`replay` for measurements from anywhere."""
     settings, notices = settings or Settings(), notices or Notices()
-    pipeline = Pipeline(settings, notices, smooth=smooth or keep_detail)
-    track: Thinned[Sample] = Thinned()
+    pipeline = Pipeline(settings, notices, smooth=smooth or keep_detail, check=check or keep_detail)
+    track: Thinned[tuple[float, ...]] = Thinned()
     published: Thinned[Flow] = Thinned()
     estimates: list[Estimate] = []
     rejected: list[Rejection] = []
@@ -117,14 +104,14 @@ def run(
         if recorder:
             recorder.tick(pipeline)
         if keep_detail and (latest := pipeline.latest) is not drawn and (drawn := latest):
-            track.add(lambda: pipeline.latest)
-            if second != (second := drawn.time // 1):
-                published.add(pipeline.flow)
+            track.add(lambda: pipeline.latest and (*pipeline.latest, pipeline.epoch))
+        if keep_detail and drawn and second != (second := pipeline.time // 1):
+            published.add(pipeline.flow)
     fit(pipeline.finish())
     rejected = [pipeline.monitor.reconsidered(rejection) for rejection in rejected]
-    if reason := pipeline.monitor.explain():
+    if reason := pipeline.explain():
         rejected.append(reason)
-    rows = np.array(track.items).reshape(-1, len(Sample._fields))
+    rows = np.array(track.items).reshape(-1, len(Sample._fields) + 1)
     hindsight = pipeline.hindsight()
     return ReplayResult(
         log="",
@@ -132,12 +119,13 @@ def run(
         estimates=estimates,
         rejected=rejected,
         warnings=notices.warnings,
-        calibration=pipeline.knowledge.calibration(),
-        track=Samples.of(rows) if keep_detail else None,
+        calibration=pipeline.calibration(),
+        track=Samples.of(rows[:, :-1]) if keep_detail else None,
         flow=pipeline.flow(),
         published=published.items,
-        smoothed=hindsight.flows(rows[:, 0]),
-        drag=pipeline.tracker.tilt.drag_curve(),
+        smoothed=hindsight.flows(rows[:, 0], rows[:, -1]),
+        drag=pipeline.estimator.tilt.drag_curve(),
         vehicle_type=pipeline.vehicle_type,
         hindsight=hindsight,
+        check=pipeline.check,
     )

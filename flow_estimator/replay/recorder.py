@@ -10,7 +10,6 @@ from flow_estimator.base.notices import Notices
 from flow_estimator.outputs.topics import NODE
 from flow_estimator.pipeline import Pipeline
 from flow_estimator.replay.series import FlowSeries
-from flow_estimator.samples.measurements import Sample
 from flow_estimator.samples.origin import Origin
 from flow_estimator.settings.outputs import OutputSettings
 from flow_estimator.tracking.records import Estimate, Flow, Rejection
@@ -43,7 +42,7 @@ class Recorder:
         if isinstance(outcome, Estimate):
             self._publish(latest.time, self.placed.maneuver(outcome, self._output))
             self._marked_at = math.nan
-        self._publish_flow(pipeline.flow(), latest)
+        self._publish_flow(pipeline, pipeline.flow())
 
     def tick(self, pipeline: Pipeline) -> None:
         """Publish whatever has fallen due. Call it after each measurement."""
@@ -60,23 +59,23 @@ class Recorder:
             self._period = period
             for time in (*(number / rate for number in missed), pipeline.time):
                 flow = pipeline.flow(time)
-                self._publish_flow(flow, latest)
+                self._publish_flow(pipeline, flow)
                 if self._series:
-                    self._series.add(time, flow, latest)
+                    self._series.add(time, flow, pipeline)
         if self.placed.track_is_due(pipeline):
             self._publish(latest.time, self.placed.track(pipeline, self._output))
 
-    def _publish_flow(self, flow: Flow | None, latest: Sample) -> None:
+    def _publish_flow(self, pipeline: Pipeline, flow: Flow | None) -> None:
         if flow is None or self._write is None:
             return
         if abs(flow.time - self._marked_at) < _MARKER_PERIOD:
             messages = [outputs.flow_message(flow, self._output)]
         else:
-            messages, self._marked_at = self.placed.flow(flow, latest, self._output), flow.time
-        if flow.time == latest.time:
-            relative = flow.relative_velocity(latest)
-            messages += outputs.relative_velocity_messages(relative, self._output)
-        self._publish(flow.time, messages)
+            messages, self._marked_at = (
+                self.placed.flow(flow, pipeline.latest, self._output),
+                flow.time,
+            )
+        self._publish(flow.time, messages + self.placed.motion(pipeline, flow, self._output))
 
     def _publish(self, time: float, messages: outputs.Messages) -> None:
         if self._write:

@@ -5,16 +5,13 @@ from __future__ import annotations
 import io
 import math
 from array import array
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from flow_estimator.samples.measurements import Sample
+from flow_estimator.pipeline import Pipeline
+from flow_estimator.replay.result import ReplayResult
 from flow_estimator.samples.origin import Shift
 from flow_estimator.tracking.records import Flow
-
-if TYPE_CHECKING:
-    from flow_estimator.replay.driver import ReplayResult
 
 _COVARIANCE = ("covariance_ee", "covariance_en", "covariance_nn")
 _FLOW_FORMATS = ("%.5f", "%.5f", *("%.7g",) * 3)
@@ -30,7 +27,7 @@ COLUMNS = {
     **dict.fromkeys(("latitude", "longitude", "datum_latitude", "datum_longitude"), "%.8f"),
 }
 _NO_FLOW = (math.nan,) * 5
-_KEPT = 9  # numbers a row: the time, the flow with its covariance, and the position
+_KEPT = 10  # numbers a row: the time, the flow with its covariance, the position and the epoch
 _CHUNK = 10_000  # rows that are turned into text at once
 
 
@@ -40,17 +37,21 @@ class FlowSeries:
     def __init__(self) -> None:
         self._numbers = array("d")
 
-    def add(self, time: float, flow: Flow | None, latest: Sample) -> None:
+    def add(self, time: float, flow: Flow | None, pipeline: Pipeline) -> None:
         published = _NO_FLOW
         if flow:
             (east, both), (_, north) = flow.covariance.tolist()
             published = (flow.east, flow.north, east, both, north)
-        ahead = time - latest.time  # negative for a tick between two samples
+        reckoned = pipeline.dead_reckoning(time)
+        if (latest := reckoned.sample if reckoned else pipeline.latest) is None:
+            return
+        # It is negative for a tick between two samples. Long after the last, the place is unknown.
+        ahead = time - latest.time if time - latest.time < 10.0 else math.nan
         place = (
             latest.pos_east + ahead * latest.vel_east,
             latest.pos_north + ahead * latest.vel_north,
         )
-        self._numbers.extend((time, *published, *place, latest.pos_up))
+        self._numbers.extend((time, *published, *place, latest.pos_up, pipeline.epoch))
 
     def as_csv(self, result: ReplayResult, shift: Shift) -> bytes:
         """`shift` takes the positions to the log's last frame. What is unknown is empty."""
@@ -59,9 +60,9 @@ class FlowSeries:
         text = io.BytesIO()
         text.write(f"{','.join(COLUMNS)}\n".encode())
         for start in range(0, len(rows), _CHUNK):
-            published, positions = np.hsplit(rows[start : start + _CHUNK], [6])
+            published, positions, epochs = np.hsplit(rows[start : start + _CHUNK], [6, 9])
             positions = positions + shift
-            flows, covariances = result.smoothed_at(published[:, 0])
+            flows, covariances = result.hindsight.at(published[:, 0], epochs[:, 0])
             smoothed = [
                 np.where(np.isnan(flows), np.nan, part) for part in (flows.real, flows.imag)
             ]

@@ -37,6 +37,9 @@ def opening(contents: Contents) -> list[str]:
                 "what came later, and the opening sentence describes it."
             )
         )
+    if contents.best and (check := contents.result.check):
+        caveat = tag("span", f" {check.caveat}" if "error" in check.figures else "", class_="aside")
+        parts.append(tag("p", tag("b", "Self-check:"), f" {check.sentence}", caveat, id="check"))
     return parts
 
 

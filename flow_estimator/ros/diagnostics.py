@@ -10,6 +10,7 @@ from rclpy.node import Node
 
 from flow_estimator.base import error_bar
 from flow_estimator.base.notices import Notice
+from flow_estimator.pipeline import Pipeline
 from flow_estimator.tracking.records import Estimate, Flow, Status
 
 PERIOD = 1.0  # s
@@ -57,6 +58,17 @@ class Diagnostics:
                 message, logged = warning.message, now
             standing[warning.code] = message, logged
         self._logged = standing
+
+
+def pipeline_values(pipeline: Pipeline) -> Values:
+    snapshot, check = pipeline.snapshot, pipeline.check
+    values: Values = {"phase": snapshot.phase.value, "phase_evidence": snapshot.evidence.value}
+    if pipeline.last_outage:
+        values = {**values, "last_outage": pipeline.last_outage}
+    return {
+        **values,
+        **{f"check.{key}": value for key, value in (check.figures if check else {}).items()},
+    }
 
 
 def flow_values(flow: Flow) -> Values:

@@ -12,6 +12,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from geometry_msgs.msg import TwistWithCovarianceStamped
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -32,13 +33,13 @@ from flow_estimator.ros.initial_flow import InitialFlow
 from flow_estimator.ros.inputs import Inputs
 from flow_estimator.ros.parameters import NODE_OPTIONS, Parameters
 from flow_estimator.ros.publishers import PLACED_TOPICS, TRACKED_TOPICS, Publishers
-from flow_estimator.ros.worker import Outcome, Worker
+from flow_estimator.ros.worker import Result, Worker
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Estimate, Flow, Rejection, Status
+from flow_estimator.tracking.snapshot import Snapshot
 
 POLL_PERIOD = 0.05  # s; the most that batching adds to an estimate's delay
 _DELIVERY_TIME = 0.3  # s for a message to reach subscribers, before its publisher is replaced
-_TOO_LATE = "a reset came first"
 
 
 class FlowEstimatorNode(Node):
@@ -50,8 +51,8 @@ class FlowEstimatorNode(Node):
         self._notices = Notices()
         self._settings = Parameters(self, self._notices, self._reconfigure).settings
         self._inputs = Inputs(self, self._settings, self._notices)
-        self._pipeline = Pipeline(self._settings, self._notices)
-        self._worker = Worker(self._pipeline.process, self._notices)
+        self._pipeline = Pipeline(self._settings, self._notices, check=True)
+        self._worker = Worker(self._pipeline.estimate, self._notices)
         self._outputs = Publishers(self)
         self._diagnostics = diagnostics.Diagnostics(self)
         self._estimate: Estimate | None = None
@@ -61,7 +62,6 @@ class FlowEstimatorNode(Node):
         self._relatch_at = math.inf
         self._initial_flow = InitialFlow(self, self._notices, self._on_initial_flow)
         self._aged_at = time.monotonic()
-        self._resets = 0
         self._receiving = False
 
         self.create_service(Trigger, "~/reset", self._on_reset)
@@ -107,32 +107,31 @@ class FlowEstimatorNode(Node):
 
     def _submit(self, stretches: Iterable[Stretch], answer: Future | None = None) -> None:
         for stretch in stretches:
-            done = functools.partial(self._on_fit, self._resets, answer)
-            self._worker.submit(stretch, done)
+            self._worker.submit(stretch, functools.partial(self._on_fit, answer))
 
-    def _on_fit(self, resets: int, answer: Future | None, outcome: Outcome) -> None:
+    def _on_fit(self, answer: Future | None, result: Result) -> None:
+        outcome = None
         with self._guarded():
             if self._closing.is_set():
                 return
-            if resets != self._resets:
-                outcome = outcome and Rejection(outcome.start, outcome.end, "reset", _TOO_LATE)
-            elif outcome:
-                self._report(outcome)
-                self._history.save(self._settings, self._frame)
-                self._publish_flow()
-            else:  # a block
+            outcome = self._pipeline.accept(result) if isinstance(result, Snapshot) else result
+            if outcome is None:  # a block
                 self._history.save_if_due(self._settings, self._frame)
                 if self._settings.output.follows_updates:
                     self._publish_flow()
+            elif isinstance(outcome, Estimate) or outcome.code != "reset":
+                self._report(outcome)
+                self._history.save(self._settings, self._frame)
+                self._publish_flow()
         if answer is not None and self.executor is not None:
             answer.set_result(outcome)
             self.executor.wake()
 
-    def _report(self, outcome: Outcome) -> None:
+    def _report(self, outcome: Estimate | Rejection) -> None:
         if isinstance(outcome, Rejection):
             self._rejection = outcome
             self.get_logger().info(f"no estimate ({outcome.code}): {outcome.message}")
-        elif isinstance(outcome, Estimate):
+        else:
             self._estimate = outcome
             placed, output = self._history.placed, self._settings.output
             self._outputs.publish(placed.maneuver(outcome, output, self._frame))
@@ -155,7 +154,7 @@ class FlowEstimatorNode(Node):
             own_frame = self._settings.output.frame_id or self._frame
             if flow := self._initial_flow.read(message, self._sample_time(), own_frame):
                 self._aged_at = time.monotonic()
-                self._pipeline.knowledge.give(flow)
+                self._pipeline.give(flow)
                 self._publish_flow()
 
     @property
@@ -165,7 +164,10 @@ class FlowEstimatorNode(Node):
     def _flow(self) -> Flow | None:
         if (now := self._sample_time()) is None:
             since, self._aged_at = self._aged_at, time.monotonic()
-            self._pipeline.knowledge.wait(self._aged_at - since)
+            if (
+                given := self._pipeline.given
+            ):  # no sample tells the time yet, so the wall clock ages it
+                self._pipeline.give(replace(given, age=given.age + self._aged_at - since))
             now = self.get_clock().now().nanoseconds * 1e-9
         return self._pipeline.flow(now)
 
@@ -183,18 +185,19 @@ class FlowEstimatorNode(Node):
         if (flow := self._flow()) is None:
             self._outputs.withdraw(TRACKED_TOPICS)
             return
-        output, latest = self._settings.output, self._pipeline.latest
-        self._outputs.publish(self._history.placed.flow(flow, latest, output, self._frame))
-        if (velocity := self._pipeline.knowledge.relative_velocity()) is not None:
-            self._outputs.publish(outputs.relative_velocity_messages(velocity, output))
+        output, placed = self._settings.output, self._history.placed
+        messages = placed.flow(flow, self._pipeline.latest, output, self._frame)
+        messages += placed.motion(self._pipeline, flow, output, self._frame)
+        self._outputs.publish(messages)
+        self._outputs.withdraw(set(TRACKED_TOPICS) - {topic for topic, _ in messages})
 
     def _publish_diagnostics(self) -> None:
         self._initial_flow.look()
-        status = self._pipeline.monitor.status(self._sample_time(), self._settings.tracking.max_age)
+        status = self._pipeline.status(self._sample_time())
         if stopped := self._inputs.review():
-            state = "stale" if status.state == "stale" else "input_stopped"
+            state = status.state if status.state in ("stale", "velocity_lost") else "input_stopped"
             status = Status(state, f"{stopped}; {status.message}")
-        values: dict[str, str | int | float] = {}
+        values = dict(diagnostics.pipeline_values(self._pipeline))
         if (flow := self._flow()) is not None:
             values |= diagnostics.flow_values(flow)
             if self._estimate is not None:
@@ -224,7 +227,6 @@ class FlowEstimatorNode(Node):
         return response
 
     def _reset(self) -> None:
-        self._resets += 1
         self._worker.discard()
         self._pipeline.reset()
         self._estimate = self._rejection = None

@@ -84,27 +84,26 @@ class History:
                 self.placed.relocate(lambda place: _reprojected(place, old, new))
                 position = _reprojected(position, old, new)
         place, age = complex(position.east, position.north), max(time.time() - state.saved_at, 0.0)
-        knowledge = self._pipeline.knowledge
-        knowledge.resume(place, state.calibration)
+        self._pipeline.resume(place, state.calibration)
         if state.flow or state.samples or state.track:
             self.placed.origin.resume(place, state.speed, age)
         if saved := state.flow:
             flow = Gaussian(np.array([saved.east, saved.north]), saved.covariance)
             self._restored = GivenFlow(flow, STATE_FILE, age, saved.time, position.up, state.speed)
-            knowledge.give(self._restored)
+            self._pipeline.give(self._restored)
 
     def save(self, settings: Settings, frame_id: str) -> None:
         if self._file is None:
             return
-        knowledge, latest = self._pipeline.knowledge, self._pipeline.latest
+        pipeline, latest = self._pipeline, self._pipeline.latest
         state = SavedState(
             saved_at=time.time(),
-            flow=knowledge.flow(),
+            flow=pipeline.flow(),
             position=self.placed.position(latest),
-            speed=knowledge.speed,
+            speed=pipeline.snapshot.speed or (pipeline.given.speed if pipeline.given else 0.0),
             frame_id=frame_id,
             samples=tuple(self.placed.kept[SAMPLES]),
-            calibration=knowledge.calibration(),
+            calibration=pipeline.calibration(),
             track=tuple(self.placed.kept[TRACK]),
             datum=self._notices.datum,
             mountings=dict(self.mountings.used),
@@ -123,14 +122,14 @@ class History:
 
     def _widen(self, distance: float) -> None:
         """Allow for the vehicle having been moved since the flow was saved."""
-        self._restored, given = None, self._pipeline.knowledge.given
+        self._restored, given = None, self._pipeline.given
         if given is None or given.source != STATE_FILE:
             return
         speed = max(given.speed, _LEAST_SPEED)
         unrelated = -math.expm1(-((distance / (_UNRELATED_AFTER * speed)) ** 2))
         variance = unrelated * (given.flow.mean @ given.flow.mean + (_USUAL_FLOW * speed) ** 2)
         wider = Gaussian(given.flow.mean, given.flow.covariance + variance * np.eye(2))
-        self._pipeline.knowledge.give(replace(given, flow=wider))
+        self._pipeline.give(replace(given, flow=wider))
         if unrelated > 0.1:
             self._notices.event(
                 "moved_since_saved",

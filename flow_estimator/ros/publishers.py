@@ -14,7 +14,7 @@ from flow_estimator.outputs.placed_flows import SAMPLES, TRACK
 from flow_estimator.outputs.topics import OUTPUT_TOPICS
 from flow_estimator.ros.messages import build, message_class
 
-TRACKED_TOPICS = ("flow", "relative_velocity", "markers")
+TRACKED_TOPICS = ("flow", "relative_velocity", "cruise", "markers")
 PLACED_TOPICS = (SAMPLES, TRACK)
 
 

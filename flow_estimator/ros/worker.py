@@ -9,9 +9,11 @@ from dataclasses import dataclass
 
 from flow_estimator.base.notices import Notices
 from flow_estimator.maneuvers.stretch import ManeuverStretch, Stretch
-from flow_estimator.tracking.records import Estimate, Rejection
+from flow_estimator.tracking.records import Rejection
+from flow_estimator.tracking.snapshot import Snapshot
 
-Outcome = Estimate | Rejection | None  # only a manoeuvre has one
+# A stretch that was dropped, or whose fit failed, has no snapshot. A manoeuvre gets a rejection.
+Result = Snapshot | Rejection | None
 
 # The bound is on memory (about 20 MB): a fast playback of a slow log queues many small turns.
 QUEUE_SAMPLES = 250_000
@@ -20,7 +22,7 @@ QUEUE_SAMPLES = 250_000
 @dataclass(frozen=True)
 class _Job:
     stretch: Stretch
-    done: Callable[[Outcome], None]
+    done: Callable[[Result], None]
 
 
 class Worker:
@@ -28,7 +30,7 @@ class Worker:
 
     def __init__(
         self,
-        process: Callable[[Stretch], Outcome],
+        process: Callable[[Stretch], Result],
         notices: Notices,
         capacity: int = QUEUE_SAMPLES,
     ) -> None:
@@ -45,7 +47,7 @@ class Worker:
     def waiting(self) -> int:
         return len(self._jobs)
 
-    def submit(self, stretch: Stretch, done: Callable[[Outcome], None]) -> None:
+    def submit(self, stretch: Stretch, done: Callable[[Result], None]) -> None:
         """Queue a fit and return at once. A full queue loses its oldest stretch."""
         dropped = []
         with self._changed:
@@ -56,7 +58,7 @@ class Worker:
             self._changed.notify()
         for job in dropped:
             message = "samples arrive faster than they can be fitted, so some were dropped"
-            self._notices.event("queue_full", f"{message}; play the log more slowly")
+            self._notices.event("queue_full", message)
             job.done(_rejection(job.stretch, "queue_full", message))
 
     def discard(self) -> None:
@@ -78,7 +80,7 @@ class Worker:
         self._samples -= len(job.stretch.samples)
         return job
 
-    def _fit(self, stretch: Stretch) -> Outcome:
+    def _fit(self, stretch: Stretch) -> Result:
         try:
             return self._process(stretch)
         except Exception as error:  # a bug in one fit must not end all the later ones
@@ -87,5 +89,5 @@ class Worker:
             return _rejection(stretch, "fit_failed", message)
 
 
-def _rejection(stretch: Stretch, code: str, message: str) -> Outcome:
+def _rejection(stretch: Stretch, code: str, message: str) -> Result:
     return Rejection(*stretch.span, code, message) if isinstance(stretch, ManeuverStretch) else None

@@ -55,6 +55,7 @@ class Settings:
     vehicle: estimation.VehicleSettings = estimation.VehicleSettings()
     calibration: estimation.CalibrationSettings = estimation.CalibrationSettings()
     tracking: estimation.TrackingSettings = estimation.TrackingSettings()
+    dead_reckoning: estimation.DeadReckoningSettings = estimation.DeadReckoningSettings()
     output: outputs.OutputSettings = outputs.OutputSettings()
 
     def updated(self, values: Mapping[str, object]) -> Settings:

@@ -100,7 +100,7 @@ class VehicleSettings:
         "auto",
         "A marine vehicle never takes off, and a multirotor's wind comes from its tilt. auto "
         "takes the type from an autopilot's log, or else goes by how the vehicle moves.",
-        choices=("auto", "marine", "fixed_wing", "multirotor"),
+        choices=("auto", "marine", "fixed_wing", "multirotor", "helicopter"),
     )
     holds_ground_speed: bool = setting(
         False, "Set where the autopilot holds speed over the ground, not through the flow."
@@ -188,6 +188,16 @@ class CalibrationSettings:
         0.0, "The same, right side down.", unit="deg", limits=(-30.0, 30.0)
     )
     trim_roll_sigma_deg: float = _sigma(1.0, "deg", 30.0)
+
+
+@dataclass(frozen=True)
+class DeadReckoningSettings:
+    max_duration: float = setting(
+        3600.0,
+        "Dead reckoning ends this long after the last good velocity. 0 turns it off.",
+        unit="s",
+        limits=(0.0, 604800.0),
+    )
 
 
 @dataclass(frozen=True)

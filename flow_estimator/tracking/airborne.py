@@ -1,4 +1,4 @@
-"""Whether a multirotor is in the air. On the ground it neither moves nor rocks."""
+"""Whether a multirotor is in the air. On the ground it does not move, rock or lean on the wind."""
 
 from __future__ import annotations
 
@@ -9,75 +9,59 @@ import numpy as np
 
 from flow_estimator.estimation.multirotor import GRAVITY, TiltBlock
 
-_MOVING, _CLIMBING = 0.5, 0.3  # m/s: more than a receiver's noise
-_ROCKING = GRAVITY * math.radians(0.08)  # of the thrust, beyond its drift and its white noise
-_STEEPEST_GROUND = GRAVITY * math.radians(8)
-_LEAST_BLOCKS, _MOST_BLOCKS = 4, 25  # of being still, over which the rocking is judged
-_ABOVE_GROUND, _NEAR_GROUND = 3.0, 0.5  # m
+_DEGREE = GRAVITY * math.radians(1.0)  # m/s²: the thrust of one degree of tilt
+_SHORT, _LONG = 4, 25  # blocks of being still, over which the rocking is judged
 
 
 class AirborneDetector:
     def __init__(self) -> None:
-        self.is_flying = self.is_on_ground = False  # neither, until it is clear
-        self._still: deque[TiltBlock] = deque(maxlen=_MOST_BLOCKS)
-        self._was_moving = self._has_moved = False
-        self._last_climb = 0.0  # the last that was more than noise
-        self._ground = self._first = math.nan  # the heights at which it last stood, and began
+        self._still: deque[TiltBlock] = deque(maxlen=_LONG)
+        self._leans: deque[complex] = deque(maxlen=2 * _SHORT)
+        self._was_moving = self._has_moved = self._has_come_down = False
+        self._ground = math.nan  # the height at which it last stood
 
-    def assume_flying(self) -> None:
-        self._set(is_flying=True)
-        self._has_moved = True
-
-    def add(self, block: TiltBlock) -> bool:
-        """Whether this block's tilt is one that shows the wind."""
-        if math.isnan(self._first):
-            self._first = block.height
-        if abs(block.climb) > _CLIMBING:
-            self._last_climb = block.climb
-        is_moving = abs(block.velocity) > _MOVING or abs(block.climb) > _CLIMBING
-        if is_moving:
+    def add(self, block: TiltBlock, was_flying: bool, lean: complex) -> bool | None:
+        """Whether it is flying, or None while that is open. `lean` is what a hover would need."""
+        self._leans.append(lean)
+        # These are more than a receiver's noise, in m/s.
+        is_climbing, is_moving = abs(block.climb) > 0.3, abs(block.velocity) > 0.5
+        if is_climbing:
+            self._has_come_down = block.climb < 0
+        was_moving, self._was_moving = self._was_moving, is_moving or is_climbing
+        if self._was_moving:
             self._still.clear()
-            if self._was_moving:
-                self.assume_flying()
-        else:
-            self._still.append(block)
-            if len(self._still) >= _LEAST_BLOCKS:
-                self._judge_stillness(block)
-        self._was_moving = is_moving
-        # A landing takes seconds to be sure of, and meanwhile a slope must not pass for wind.
-        return self.is_flying and (is_moving or not self._is_back_down(block))
-
-    def _judge_stillness(self, block: TiltBlock) -> None:
-        if not self._has_moved:  # the log may have begun in a hover
-            self._set(self.is_flying or self._is_rocking(_MOST_BLOCKS))
-        elif self.is_flying and self._is_low(block):
-            # With no descent to go by, only a longer stillness tells the ground from calm air.
-            count = _LEAST_BLOCKS if self._last_climb else _MOST_BLOCKS
-            self._set(len(self._still) < count or self._is_rocking(count))
-        if self.is_on_ground:
+            self._has_moved |= was_moving
+            return True if was_flying or was_moving else None
+        self._still.append(block)
+        if len(self._still) < _SHORT:  # meanwhile, a slope must not pass for a wind
+            return True if was_flying and not self._has_come_down else None
+        if was_flying:
+            is_flying = not self._has_landed(block)
+        else:  # the log may have begun in a hover. No ground is steeper than 8°
+            is_flying = not self._has_moved and (
+                self._is_rocking(_LONG) or abs(block.thrust) > 8 * _DEGREE
+            )
+        if not is_flying:
             self._ground = block.height
         elif not self._has_moved:
             self._ground = math.nan
+        return is_flying
 
-    def _set(self, is_flying: bool) -> None:
-        self.is_flying, self.is_on_ground = is_flying, not is_flying
-
-    def _is_low(self, block: TiltBlock) -> bool:
-        """Where the height is known, only a descent ends in a landing."""
-        has_come_down = self._last_climb < 0 or (not self._last_climb and math.isnan(block.height))
-        return has_come_down and not block.height > self._ground + _ABOVE_GROUND
-
-    def _is_back_down(self, block: TiltBlock) -> bool:
-        """If it was never seen on the ground, the log may still have begun just above it."""
-        is_at_start = (
-            math.isnan(self._ground) and abs(block.height - self._first) < _NEAR_GROUND * 3
-        )
-        return self._last_climb < 0 and (block.height < self._ground + _NEAR_GROUND or is_at_start)
+    def _has_landed(self, block: TiltBlock) -> bool:
+        if self._has_come_down and -1.5 < block.height - self._ground < 0.5:
+            return True  # back where it stood, though its rotors may still shake it
+        lean = self._leans[0]  # from before a landing could have misled the filter
+        if abs(lean) > 2 * _DEGREE:
+            return abs(block.thrust - lean) > abs(lean) / 2 and not self._is_rocking(_SHORT)
+        # In calm air only the rocking tells. Long after a descent, it takes longer to be sure.
+        count = _SHORT if len(self._still) < 3 * _SHORT else _LONG
+        return self._has_come_down and not self._is_rocking(count)
 
     def _is_rocking(self, count: int) -> bool:
+        """Whether the tilt varies by more than its drift and its white noise explain."""
         blocks = list(self._still)[-count:]
         thrusts = np.array([block.thrust for block in blocks])
-        mean, index = thrusts.mean(), np.arange(len(blocks)) - (len(blocks) - 1) / 2
-        rest = thrusts - mean - index * (index @ thrusts) / (index @ index)
+        index = np.arange(len(blocks)) - (len(blocks) - 1) / 2
+        rest = thrusts - thrusts.mean() - index * (index @ thrusts) / (index @ index)
         noise = sum(block.tilt_noise for block in blocks) / len(blocks)
-        return bool(abs(mean) > _STEEPEST_GROUND or rest.std() > _ROCKING + 1.5 * noise)
+        return bool(rest.std() > 0.08 * _DEGREE + 1.5 * noise)

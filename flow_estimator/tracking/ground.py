@@ -1,4 +1,4 @@
-"""The evidence that a vehicle does not feel the flow: it is on wheels, or it is a multirotor.
+"""What the motion shows of take-off, landing and wheels, where nothing better says it.
 
 Speed alone cannot tell a landing from a boat that slows down. The height can, and so can a turn at
 the lower speed: a boat still shows its current, and wheels show none.
@@ -11,77 +11,108 @@ import math
 import numpy as np
 
 from flow_estimator.estimation.blocks import Block
+from flow_estimator.estimation.checks import Start
+from flow_estimator.estimation.compass import COPY
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.passage import Passage
-from flow_estimator.estimation.setup import SLOW_WING, SLOWEST_WING
+from flow_estimator.estimation.operating_point import SLOWEST_WING, STALL
 from flow_estimator.estimation.state import ROUGHNESS
-from flow_estimator.tracking.track import GATE
+from flow_estimator.estimation.turn_filter import TurnFilter
+from flow_estimator.maneuvers.stretch import Evidence
+from flow_estimator.tracking.phases import Event
 
-_FAST, _FAST_FROM_WHEELS, _TAXI, _ROLLING = 2.2, 1.6, 0.6, 0.25  # times the usual speed
 _ALOFT = 15.0  # m: more than a receiver's error in height
-_CALM, _TAXI_SLIP = 0.015, 0.05  # of the speed: no flow, and the false flow of a turn on wheels
-_NO_SLIP, _NO_DRIFT = math.radians(1.5), math.radians(2.5)
-_FASTEST_WHEELS, _FASTEST_MULTIROTOR, _ANY_WIND = 8.0, 20.0, 2.5  # m/s
-_STEADY, _UNFELT_FLOW = 0.02, 0.15  # of the speed
 
 
-def is_calm(flow: Gaussian, speed: float) -> bool:
-    on_wheels = flow.widened((_TAXI_SLIP * speed) ** 2 * np.eye(2))
-    return on_wheels.squared_distance(np.zeros(2)) < GATE
+def event_of(block: Block, turns: TurnFilter, vehicle: Evidence, no_sign: bool) -> Event | None:
+    """What keeps a block from the filter, however well it fits. `no_sign` is of any flow so far."""
+    speed = abs(block.through(turns.flow))
+    # No throttle suddenly doubles a speed. From wheels, less is enough to take off.
+    if speed > (1.6 if no_sign else 2.2) * max(turns.speed, turns.recent_speed):
+        if speed > SLOWEST_WING and _may_have_taken_off(turns, vehicle):
+            return Event.TAKE_OFF
+        if speed > SLOWEST_WING or turns.is_confirmed:
+            return Event.NEW_SPEED
+    is_rolling = abs(block.body) < turns.speed / 4 and _climb(turns, block.height) < -_ALOFT
+    return (
+        Event.LANDING
+        if is_rolling and vehicle.in_air is None and _may_fly(turns, vehicle)
+        else None
+    )
 
 
-def may_be_on_wheels(passage: Passage, vehicle_type: str) -> bool:
-    """Whether the passage so far could have been on the ground, since it has shown no flow."""
-    posterior = passage.filter.posterior
-    return vehicle_type != "marine" and (not posterior or is_calm(posterior.flow, passage.speed))
+def event_of_slow(block: Block, turns: TurnFilter, vehicle: Evidence) -> Event | None:
+    """What it means that the filter has left out two blocks in a row."""
+    if not (_may_fly(turns, vehicle) and turns.model.point.is_slow(block, turns.flow)):
+        return None
+    if vehicle.in_air or _climb(turns, block.height) > _ALOFT:
+        return Event.TOO_SLOW
+    return Event.LANDING if vehicle.type == "fixed_wing" else None
 
 
-def shows_no_flow(passage: Passage) -> bool:
+def is_taxiing(turns: TurnFilter, vehicle: Evidence, fit: Start, height: float) -> bool:
+    """Whether a turn with this fit, after the filter's flight, was on the ground."""
+    speed, flow = abs(fit.speed), Gaussian(np.array([fit.flow]).view(float), np.zeros((2, 2)))
+    if not (_may_fly(turns, vehicle) and speed < 0.6 * turns.speed):
+        return False
+    lost_flow = _is_calm(flow, speed) and not may_be_on_wheels(turns, vehicle)
+    return lost_flow or (_climb(turns, height) < -_ALOFT and speed < STALL * turns.speed)
+
+
+def may_be_on_wheels(turns: TurnFilter, vehicle: Evidence) -> bool:
+    """Whether all that the filter has seen could have been on the ground, as it shows no flow."""
+    if vehicle.type == "marine" or (vehicle.in_air and vehicle.type == "fixed_wing"):
+        return False
+    return turns.posterior is None or _is_calm(turns.posterior.flow, turns.speed)
+
+
+def shows_no_flow(turns: TurnFilter) -> bool:
     """Whether the vehicle has gone just where it pointed, as wheels and multirotors do."""
-    posterior, model = passage.filter.posterior, passage.model
-    if posterior is None or passage.settings.method != "xypsi":
+    posterior, model = turns.posterior, turns.model
+    if posterior is None or turns.settings.method != "xypsi":
         return False
-    if model.readout.drift_angle.spread > _NO_DRIFT:
+    if model.memory.drift_angle.spread > math.radians(2.5):
         return False
-    sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / passage.speed
+    sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / turns.speed
+    # A heading that is exactly the course needs a clear flow to clear it of being a wheel's.
+    is_exact = model.memory.drift_angle.size < COPY
+    limit = max(2.5 * sigma, 0.015) if is_exact else min(max(sigma, 0.015), 0.06)
+    if abs(posterior.vector) / turns.speed >= limit:
+        return False
     terms, state = posterior.state.mean, model.state
-    slip = terms[state.sideslip].sum() - terms[state.lag.start] * model.setup.turn_rate
-    slip -= math.sqrt(abs(posterior.state.part(state.sideslip).covariance.sum())) / 2
-    is_still = abs(posterior.vector) / passage.speed < min(max(sigma, _CALM), 4 * _CALM)
-    return bool(is_still and slip < _NO_SLIP)
+    slip = terms[state.sideslip].sum() - terms[state.lag.start] * model.point.turn_rate
+    slip -= math.sqrt(abs(posterior.state.covariance[state.sideslip, state.sideslip].sum())) / 2
+    return bool(slip < math.radians(1.5))
 
 
-def unfelt_flow(passage: Passage, vehicle_type: str) -> float:
-    """The sigma of the flow that such a vehicle may not feel. Steady wheels may be in any wind."""
-    posterior = passage.filter.posterior
-    if vehicle_type == "marine" or passage.speed > _FASTEST_MULTIROTOR or posterior is None:
+def unfelt_flow(turns: TurnFilter, vehicle: Evidence) -> float:
+    """In m/s, the sigma of the flow that the vehicle would not feel, if it shows none."""
+    is_known = vehicle.type == "marine" or (vehicle.in_air and vehicle.type == "fixed_wing")
+    if is_known or turns.speed > 20.0 or turns.posterior is None:  # no multirotor is so fast
         return 0.0
-    is_steady = posterior.levels[ROUGHNESS] < _STEADY and passage.speed < _FASTEST_WHEELS
-    return _ANY_WIND if is_steady else _UNFELT_FLOW * passage.speed
+    # What is slow and steady is probably on wheels, and may be in any wind.
+    is_steady = turns.posterior.levels[ROUGHNESS] < 0.02 and turns.speed < 8.0
+    return 2.5 if is_steady else 0.15 * turns.speed
 
 
-def has_sped_up(passage: Passage, block: Block, shows_no_flow: bool) -> bool:
-    """Suddenly, and so much that the passage is over."""
-    limit = _FAST_FROM_WHEELS if shows_no_flow else _FAST
-    usual = max(passage.speed, passage.recent_speed)
-    return abs(passage.through(block)) > max(limit * usual, SLOWEST_WING)
+def _is_calm(flow: Gaussian, speed: float) -> bool:
+    """Slip in a turn on wheels makes a false flow of about 5% of the speed."""
+    return flow.agrees_with(Gaussian(np.zeros(2), (0.05 * speed) ** 2 * np.eye(2)))
 
 
-def may_fly(passage: Passage, vehicle_type: str) -> bool:
-    return vehicle_type == "fixed_wing" or (vehicle_type == "auto" and passage.speed > SLOWEST_WING)
+def _may_have_taken_off(turns: TurnFilter, vehicle: Evidence) -> bool:
+    """Only a turn that showed a flow rules it out. A seaplane's drift on the water does not."""
+    if vehicle.type == "marine" or vehicle.in_air:
+        return False
+    return (
+        vehicle.type == "fixed_wing" or not turns.is_confirmed or may_be_on_wheels(turns, vehicle)
+    )
 
 
-def has_landed(passage: Passage, vehicle_type: str, block: Block, descent: float) -> bool:
-    """`descent` is the height lost since the last turn, or NaN."""
-    is_slow = may_fly(passage, vehicle_type) and passage.model.setup.is_slow(block, passage.flow)
-    came_down = descent > _ALOFT and abs(block.body) < _ROLLING * passage.speed
-    return is_slow and (vehicle_type == "fixed_wing" or came_down)
+def _may_fly(turns: TurnFilter, vehicle: Evidence) -> bool:
+    return vehicle.type == "fixed_wing" or (vehicle.type == "auto" and turns.speed > SLOWEST_WING)
 
 
-def is_taxiing(
-    passage: Passage, vehicle_type: str, flow: Gaussian, speed: float, descent: float
-) -> bool:
-    """Whether a turn that gave this flow and speed, after this passage, was on the ground."""
-    lost_flow = is_calm(flow, speed) and not may_be_on_wheels(passage, vehicle_type)
-    is_slow = may_fly(passage, vehicle_type) and speed < _TAXI * passage.speed
-    return is_slow and (lost_flow or (descent > _ALOFT and speed < SLOW_WING * passage.speed))
+def _climb(turns: TurnFilter, height: float) -> float:
+    """In m since the last turn, or NaN."""
+    turn = turns.model.memory.last_turn
+    return height - turn.height if turn else math.nan

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,33 +16,38 @@ _REACH = 30.0  # s from the nearest block, beyond which the vehicle was not unde
 
 
 class Hindsight:
-    def __init__(self, filters: Iterable[Filter[Any]] = ()) -> None:
-        """Where two filters cover one time, the later one counts."""
-        rows = np.zeros((0, 7))  # time, east, north and the covariance
-        for source in filters:
-            if source.steps and source.is_published:
-                found = [
-                    [p.time, *p.flow.mean, *p.flow.covariance.ravel()] for p in smoothed(source)
-                ]
-                rows = np.vstack([rows[rows[:, 0] < found[0][0]], found])
-        self._rows = rows
+    def __init__(self, filters: Mapping[int, Iterable[Filter[Any]]] | None = None) -> None:
+        """`filters` are each epoch's. Where two of an epoch cover one time, the later counts."""
+        self._rows: dict[int, Floats] = {}  # time, east, north and the covariance
+        for epoch, sources in (filters or {}).items():
+            for source in sources:
+                if source.steps and source.is_published:
+                    found = [
+                        [p.time, *p.flow.mean, *p.flow.covariance.flat] for p in smoothed(source)
+                    ]
+                    rows = self._rows.get(epoch, np.zeros((0, 7)))
+                    self._rows[epoch] = np.vstack([rows[rows[:, 0] < found[0][0]], found])
 
-    def at(self, times: Floats) -> tuple[Complexes, Floats]:
-        """East + i·north, and the 2x2 covariances. Both are NaN where there is no estimate."""
-        times, known = np.asarray(times, float), self._rows[:, 0]
+    def at(self, times: Floats, epochs: Floats | None = None) -> tuple[Complexes, Floats]:
+        """East + i·north, and the 2x2 covariances. Both are NaN where there is no estimate.
+
+        A clock that restarts gives a time twice. Without `epochs`, the later one is meant.
+        """
+        times = np.asarray(times, float)
         values = np.full((len(times), 6), np.nan)
-        if len(known):
+        for epoch, rows in self._rows.items():
+            known = rows[:, 0]
             after = known.searchsorted(times).clip(max=len(known) - 1)
             before = (after - 1).clip(min=0)
             near = np.minimum(abs(known[after] - times), abs(known[before] - times)) <= _REACH
-            columns = [np.interp(times[near], known, column) for column in self._rows.T[1:]]
-            values[near] = np.transpose(columns)
+            near &= epochs is None or epochs == epoch
+            values[near] = np.transpose([np.interp(times[near], known, c) for c in rows.T[1:]])
         covariances = values[:, 2:].reshape(-1, 2, 2)
         return values[:, 0] + 1j * values[:, 1], (covariances + covariances.transpose(0, 2, 1)) / 2
 
-    def flows(self, times: Floats) -> list[Flow]:
+    def flows(self, times: Floats, epochs: Floats | None = None) -> list[Flow]:
         """The same as records, at those of the times that have an estimate."""
-        rows = zip(times.tolist(), *self.at(times), strict=True)
+        rows = zip(times.tolist(), *self.at(times, epochs), strict=True)
         return [
             Flow(time, float(flow.real), float(flow.imag), covariance)
             for time, flow, covariance in rows

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import cmath
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from flow_estimator.errors import FitError
 from flow_estimator.estimation.checks import Start, blame_a_stop
+from flow_estimator.estimation.drift import Place
 from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.paper_fit import checked_fit, near_orbit
-from flow_estimator.estimation.passage import Passage
-from flow_estimator.fitting.types import Fit, Mask
+from flow_estimator.estimation.turn_filter import TurnFilter
+from flow_estimator.fitting.types import Constraints, Fit, Mask
 from flow_estimator.maneuvers.stretch import ManeuverStretch
 from flow_estimator.settings import Settings
-from flow_estimator.tracking.records import Detail, Estimate, Flow, Position
-from flow_estimator.tracking.track import bounded
-
-_ORBIT, _SHORT_LEG = 300.0, 15.0  # degrees; s
-_LEAST_SPEED = 0.3  # of the paper's fit's
+from flow_estimator.tracking.records import Cruise, Detail, Estimate, Flow, Position
 
 
 @dataclass(frozen=True)
@@ -37,11 +35,17 @@ class ManeuverFit:
     def of(stretch: ManeuverStretch, settings: Settings) -> ManeuverFit:
         """The paper's fit. Raises `FitError` on bad data."""
         samples = stretch.samples
-        near = near_orbit(samples, settings.maneuver.max_orbit_distance)
         try:
+            near = near_orbit(samples, settings.maneuver.max_orbit_distance)
             paper, start = checked_fit(samples[near], settings)
+        except np.linalg.LinAlgError as error:
+            raise FitError("the samples are too degenerate to fit", "poor_fit") from error
         except FitError as error:
             raise blame_a_stop(error, samples, stretch.stopped) from error
+        # Slow samples are left out. Only a flow as fast as the vehicle explains a long run of them.
+        stop, limits = float(np.diff(samples.time).max()), settings.maneuver
+        if stop > limits.max_gap and abs(abs(start.speed) - abs(start.flow)) > 2 * limits.min_speed:
+            raise FitError(f"a stop of {stop:.0f} s cut the turn in two", "gap")
         inliers, centre = near.copy(), complex(*paper.flow)
         inliers[near] = paper.inliers
         yaw = np.angle(samples.velocity - centre) if paper.method == "circle" else samples.yaw
@@ -49,26 +53,38 @@ class ManeuverFit:
         flow = Gaussian(paper.flow, paper.covariance[1:, 1:])
         return ManeuverFit(stretch, paper, start, near, max(paper.speed, 1e-3), flow, detail)
 
-    def refined(self, passage: Passage, settings: Settings) -> ManeuverFit:
-        """With the vehicle model. `passage` has had the manoeuvre's blocks."""
+    @property
+    def place(self) -> Place:
+        return Place(self.stretch.span[1], float(self.stretch.samples.height[-1]))
+
+    def cruise(self) -> Cruise:
+        """By this turn alone, whose mean rate is good to about a fifth."""
+        first, last = self.stretch.span
+        rate = math.radians(abs(self.stretch.heading_change_deg)) / max(last - first, 1e-3)
+        return Cruise(
+            last, self.speed, 0.0, self.paper.covariance[0, 0] * np.eye(2), rate, rate / 5
+        )
+
+    def refined(self, turns: TurnFilter, settings: Settings) -> ManeuverFit:
+        """With the vehicle model. `turns` has had the manoeuvre's blocks."""
         samples, (first, last) = self.stretch.samples, self.stretch.span
         inliers = self.near.copy()
         inliers[self.near] = self.start.inliers
         usable = inliers if settings.ransac.threshold else self.near
         has_legs = not settings.maneuver.max_orbit_distance
 
-        # A whole orbit needs no leg, whose flow may be another.
-        is_orbit = abs(self.stretch.heading_change_deg) > _ORBIT
-        since = max(self.stretch.legs[0], first - _SHORT_LEG) if is_orbit else self.stretch.legs[0]
+        # A whole orbit needs only 15 s of the leg before it, where the flow may be another.
+        is_orbit = abs(self.stretch.heading_change_deg) > 300
+        since = max(self.stretch.legs[0], first - 15.0) if is_orbit else self.stretch.legs[0]
 
         def counts(time: float) -> bool:
             if not first <= time <= last:
                 return has_legs
             return bool(usable[samples.time.searchsorted(time)])
 
-        posterior, times, through = passage.alone(since, first, counts)
-        speed = passage.speed * float(posterior.state.mean[passage.model.state.speed.start])
-        if speed < _LEAST_SPEED * self.speed:
+        posterior, times, through = turns.alone(since, first, counts)
+        speed = turns.speed * float(posterior.state.mean[turns.model.state.speed.start])
+        if speed < 0.3 * self.speed:
             raise FitError("the speed through the flow was too uneven to fit", "poor_fit")
         if settings.method != "xypsi":
             # The method's own answer stands, with an ellipse that also holds the model's.
@@ -79,7 +95,7 @@ class ManeuverFit:
         nose = np.exp(1j * samples.yaw)
         modelled = complex(*flow.mean) + np.interp(samples.time, times, through) * nose
         detail = Detail(samples, inliers, modelled)
-        return replace(self, speed=speed, flow=flow, detail=detail, terms=passage.terms())
+        return replace(self, speed=speed, flow=flow, detail=detail, terms=turns.terms())
 
     def estimate(self, tracked: Gaussian | None) -> Estimate:
         samples, (start, end) = self.stretch.samples, self.stretch.span
@@ -101,3 +117,11 @@ class ManeuverFit:
             detail=self.detail,
             position=Position(middle.real, middle.imag, float(samples.height.mean())),
         )
+
+
+def bounded(speed: float, flow: Gaussian, settings: Settings) -> tuple[float, Gaussian]:
+    """A speed and a flow, kept within the settings' constraints."""
+    limits = settings.constraints
+    constraints = Constraints(limits.min_speed, limits.max_speed, limits.flow_below_speed)
+    speed, vector = constraints.clip(speed, complex(*flow.mean.tolist()))
+    return speed, Gaussian(np.array([vector.real, vector.imag]), flow.covariance)

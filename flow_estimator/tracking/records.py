@@ -8,12 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.estimation.gaussian import ELLIPSE_95 as ELLIPSE_95
+from flow_estimator.estimation.gaussian import Gaussian, semi_axis
 from flow_estimator.fitting.types import Complexes, Floats, Mask
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Sample
-
-ELLIPSE_95 = 5.991  # the squared Mahalanobis radius that holds 95% in two dimensions
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Flow:
     @property
     def semi_axis(self) -> float:
         """The longer one of the 95% ellipse."""
-        return math.sqrt(ELLIPSE_95 * np.linalg.eigvalsh(self.covariance)[1])
+        return semi_axis(self.covariance)
 
     def squared_distance(self, east: float, north: float) -> float:
         """Squared Mahalanobis distance of a point."""
@@ -74,6 +73,18 @@ class RelativeVelocity:
     forward: float
     left: float
     covariance: Floats
+
+
+@dataclass(frozen=True)
+class Cruise:
+    """The velocity through the flow on a straight, level leg, and the usual rate in a turn."""
+
+    time: float
+    forward: float
+    left: float
+    covariance: Floats
+    turn_rate: float  # rad/s
+    turn_rate_sigma: float  # infinite while no turn has been seen
 
 
 @dataclass(frozen=True)
@@ -138,7 +149,7 @@ class Rejection:
 @dataclass(frozen=True)
 class Status:
     """`state` is waiting_for_input, waiting_for_heading, waiting_for_turn, initial_flow,
-    tracking or stale."""
+    tracking, stale or velocity_lost."""
 
     state: str
     message: str

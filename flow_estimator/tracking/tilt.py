@@ -1,4 +1,4 @@
-"""Follows a multirotor, and the wind that its tilt shows while it is in the air."""
+"""The filter of a multirotor or a helicopter, whose tilt shows the wind while it is in the air."""
 
 from __future__ import annotations
 
@@ -9,52 +9,58 @@ from typing import Any
 import numpy as np
 
 from flow_estimator.estimation import calibration, multirotor
-from flow_estimator.estimation.drift import Drift
-from flow_estimator.estimation.filter import Filter
+from flow_estimator.estimation.drift import Belief
+from flow_estimator.estimation.filter import Filter, Posterior
+from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.multirotor import MultirotorModel, TiltBlock
-from flow_estimator.maneuvers.stretch import Stretch
+from flow_estimator.maneuvers.stretch import Evidence, Stretch
 from flow_estimator.settings import Settings
-from flow_estimator.tracking import causes
 from flow_estimator.tracking.airborne import AirborneDetector
+from flow_estimator.tracking.phases import Event
 from flow_estimator.tracking.records import DragCurve
-from flow_estimator.tracking.track import Fix, Place, Track
-
-_BLOCK_TIME = 0.99  # s
-_STEEPEST = math.radians(60)  # beyond it the vehicle tumbles, or flies on a wing
-_USUAL_SPEED = 10.0  # m/s: with it the tracking settings give a wind's drift, and not a current's
-_DRAWN = 2000  # points of drag against airspeed
 
 
-class TiltTracker:
-    def __init__(self, filters: list[Filter[Any]] | None) -> None:
-        """`filters` collects what the smoother needs."""
-        self._filters = filters
+class TiltFilter:
+    def __init__(self, history: list[Filter[Any]] | None) -> None:
+        """If `history` is a list, the filter is added to it, with all of its steps."""
+        self._history, self._airborne = history, AirborneDetector()
         self._filter: Filter[TiltBlock] | None = None
-        self.airborne = AirborneDetector()
-        self._last: TiltBlock | None = None
-        self._count, self._drawn = 0, list[tuple[float, float]]()
+        self.last: TiltBlock | None = None
+        self.lacks_tilt = False
         self.calibration: dict[str, float] = {}
+        self._count, self._drawn = 0, list[tuple[float, float]]()
 
-    def add(self, stretch: Stretch, settings: Settings) -> Track:
-        samples = stretch.samples
-        if np.isnan(samples.pitch + samples.roll).all() and self._last is None:
-            return Track(reason=causes.NO_TILT, faults=frozenset({causes.NO_TILT}))
-        is_new = samples.time > (self._last.time if self._last else -math.inf)
-        samples = samples[is_new & (np.hypot(samples.pitch, samples.roll) < _STEEPEST)]
-        time = samples.time
-        edges = [0]
-        while len(time) and (edge := time.searchsorted(time[edges[-1]] + _BLOCK_TIME)) < len(time):
-            edges.append(int(edge))
+    @property
+    def posterior(self) -> Posterior | None:
+        return self._filter.posterior if self._filter else None
+
+    def belief(self, flow: Gaussian) -> Belief:
+        assert self._filter is not None
+        return self._model.belief(flow, self._filter.bank)
+
+    def add(self, stretch: Stretch, settings: Settings, was_flying: bool) -> Event | None:
+        """Take the blocks that were flown. Gives the last evidence on whether it is flying."""
+        samples, vehicle, event = stretch.samples, stretch.evidence, None
+        tilts = np.hypot(samples.pitch, samples.roll)
+        # An odometry that is flattened to two dimensions gives zeros.
+        self.lacks_tilt = self.last is None and not (tilts > 1e-6).any()
+        is_new = samples.time > (self.last.time if self.last else -math.inf)
+        samples = samples[is_new & (tilts < math.radians(60))]  # or else it tumbles
+        time, edges = samples.time, [0]
+        while len(time) and (edge := time.searchsorted(time[edges[-1]] + 0.99)) < len(time):
+            edges.append(int(edge))  # a block is a second long
         for first, last in itertools.pairwise(edges):
-            if time[last] - time[first] <= settings.maneuver.max_gap:
-                self._add(TiltBlock.of(samples[first : last + 1]), settings)
-        posterior = self._filter.posterior if self._filter else None
-        if not self.airborne.is_flying or posterior is None or self._last is None:
-            return Track(reason="on_ground" if self.airborne.is_on_ground else "")
-        drift = Drift.expected(settings.tracking, _USUAL_SPEED, abs(posterior.vector))
-        place = Place(posterior.time, stretch.travelled, self._last.height)
-        speed = abs(self._last.velocity - posterior.vector)
-        return Track(Fix(posterior.flow, place, drift), None, speed, posterior.time, "tilt")
+            if self.lacks_tilt or time[last] - time[first] > settings.maneuver.max_gap:
+                continue
+            self.last = block = TiltBlock.of(samples[first : last + 1])
+            is_flying = self._airborne.add(block, was_flying, self._hover_lean(block))
+            if is_flying is None:
+                continue
+            was_flying = is_flying or bool(vehicle.in_air)
+            event = _flying(vehicle) if was_flying else Event.AT_REST
+            if was_flying:
+                self._update(block, vehicle, settings)
+        return event
 
     def drag_curve(self) -> DragCurve | None:
         if not self._drawn:
@@ -63,19 +69,33 @@ class TiltTracker:
         linear, quadratic = terms["calibration.drag_linear"], terms["calibration.drag_quadratic"]
         return DragCurve(linear, quadratic, airspeed, drag)
 
-    def _add(self, block: TiltBlock, settings: Settings) -> None:
-        self._last = block
-        if not self.airborne.add(block):
-            return
+    def _hover_lean(self, block: TiltBlock) -> complex:
+        """The thrust that a hover would need in the known wind."""
+        if self.posterior is None:
+            return 0j
+        terms = self.posterior.state.mean
+        return complex(*terms[multirotor.TRIM]) * block.nose - complex(*terms[multirotor.LEAN])
+
+    def _update(self, block: TiltBlock, vehicle: Evidence, settings: Settings) -> None:
         if self._filter is None:
-            self._filter = Filter(MultirotorModel(settings), 0 if self._filters is None else None)
+            self._model = MultirotorModel(settings, vehicle.type == "helicopter")
+            self._filter = Filter(
+                self._model, self._model.start(), 0 if self._history is None else None
+            )
             self._filter.is_published = True
-            if self._filters is not None:
-                self._filters.append(self._filter)
+            if self._history is not None:
+                self._history.append(self._filter)
         posterior = self._filter.add(block)
         self._count += 1
         if self._count % 5 == 1:
             self.calibration = calibration.as_settings(multirotor.reported(posterior.state))
-        if self._filters is not None and self._count % (len(self._drawn) // _DRAWN + 1) == 0:
+        # The points for the report's plot are taken ever more rarely, past the first 2,000.
+        if self._history is not None and self._count % (len(self._drawn) // 2000 + 1) == 0:
             drag = block.drag - complex(*posterior.state.mean[multirotor.TRIM]) * block.nose
             self._drawn.append((abs(block.velocity - posterior.vector), abs(drag)))
+
+
+def _flying(vehicle: Evidence) -> Event:
+    if not vehicle.is_rotorcraft:
+        return Event.GUESSED_AIRBORNE
+    return Event.SAID_HOVERING if vehicle.in_air else Event.AIRBORNE

@@ -1,4 +1,4 @@
-"""The blocks that no passage has taken. They may yet start one."""
+"""The blocks that no filter has taken. They may yet start one."""
 
 from __future__ import annotations
 
@@ -11,13 +11,12 @@ import numpy as np
 from flow_estimator.errors import FitError
 from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.checks import Start
+from flow_estimator.estimation.operating_point import SLOWEST_WING, STALL
 from flow_estimator.estimation.paper_fit import LEAST_RANGE, start_from_legs
-from flow_estimator.estimation.setup import SLOW_WING, SLOWEST_WING
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.settings import Settings
 
 _BLOCKS, _SAMPLES = 150, 8  # the most that are kept, and of each one's samples
-_SAME_HEADING = math.radians(30)
 
 
 class WaitingBlocks:
@@ -31,8 +30,8 @@ class WaitingBlocks:
             slow = [
                 count
                 for count, earlier in enumerate(self.blocks, 1)
-                if abs(earlier.body) < SLOW_WING * abs(block.body)
-                and abs(cmath.phase(block.nose * earlier.nose.conjugate())) < _SAME_HEADING
+                if abs(earlier.body) < STALL * abs(block.body)
+                and abs(cmath.phase(block.nose * earlier.nose.conjugate())) < math.radians(30)
             ]
             for _ in range(max(slow, default=0)):
                 self.blocks.popleft()
@@ -50,10 +49,14 @@ class WaitingBlocks:
 
     def start(self, settings: Settings) -> Start | None:
         """A first fit of them, if their headings allow one and it passes the frame checks."""
-        yaws = np.unwrap(np.angle([block.nose for block in self.blocks]))
-        if settings.method != "xypsi" or np.ptp(yaws) < LEAST_RANGE:
+        if settings.method != "xypsi" or self.blocks[-1].is_at_rest:
+            return None
+        moving = [
+            (b, s) for b, s in zip(self.blocks, self._samples, strict=True) if not b.is_at_rest
+        ]
+        if np.ptp(np.unwrap(np.angle([block.nose for block, _ in moving]))) < LEAST_RANGE:
             return None
         try:
-            return start_from_legs(Samples.joined(self._samples), settings)
+            return start_from_legs(Samples.joined(samples for _, samples in moving), settings)
         except (FitError, np.linalg.LinAlgError):
             return None

@@ -9,7 +9,7 @@ from support.flights import FLOW, REAL, fly, published, turns
 
 from benchmarks import columns, corpus, fit_priors
 from benchmarks.fit_priors import FIRST
-from flow_estimator.estimation import priors
+from flow_estimator.estimation import fitted
 from flow_estimator.estimation.priors import PRIORS
 
 
@@ -22,7 +22,7 @@ def test_a_cached_run_answers_as_the_pipeline_does(tmp_path):
     )
     (run,) = map(corpus.load, corpus.entries(tmp_path / "corpus.csv"))
     assert run.vehicle == "boat"
-    assert run.answers(PRIORS).flows[-1] == pytest.approx(
+    assert run.results(PRIORS)[0].flows[-1] == pytest.approx(
         published(samples)[0][-1].vector, abs=1e-3
     )
 
@@ -31,21 +31,23 @@ def test_the_fit_finds_a_known_optimum_and_a_vehicle_left_out_takes_its_pull_alo
     runs = [SimpleNamespace(group="real at sea", vehicle=name, events=[0]) for name in "ab"]
     monkeypatch.setattr(fit_priors, "_runs", runs)
 
-    def scores(indices, tried):
+    def results(indices, tried):
         for index, each in zip(indices, tried, strict=True):
             name = ("gust", "brief")[index]
             miss = math.log(getattr(each, name) / getattr(FIRST, name) / 2)
-            yield SimpleNamespace(energy=math.exp(0.3 * miss**2), held=1.0, misled=0.0)
+            score = SimpleNamespace(energy=math.exp(0.3 * miss**2), held=1.0, misled=0.0)
+            yield fit_priors.Result(score)
 
-    parts = fit_priors.fit(scores, rounds=8, pairs=200)
-    both, only_a = fit_priors.moved(parts["a"] + parts["b"]), fit_priors.moved(parts["a"])
+    change, parts = fit_priors.fit(results, np.zeros(len(fit_priors.NAMES)), rounds=8, pairs=200)
+    both, only_a = fit_priors.moved(change), fit_priors.moved(change - parts["b"])
     assert (both.gust / FIRST.gust, both.brief / FIRST.brief) == pytest.approx((2, 2), rel=0.1)
-    assert only_a.brief == pytest.approx(FIRST.brief, rel=0.1)
+    assert only_a.brief < 1.1 * FIRST.brief
 
 
-def test_rewriting_the_table_changes_only_its_numbers():
-    source = inspect.getsource(priors)
+def test_rewriting_the_table_changes_only_its_numbers_and_no_known_one():
+    source = inspect.getsource(fitted)
     assert fit_priors.rewritten(source, PRIORS) == source
-    changed = fit_priors.rewritten(source, dataclasses.replace(PRIORS, gust=0.1234))
-    (line,) = set(changed.splitlines()) - set(source.splitlines())
+    other = dataclasses.replace(PRIORS, gust=0.12, deviation=0.5)
+    (line,) = set(fit_priors.rewritten(source, other).splitlines()) - set(source.splitlines())
     assert line.startswith("    gust: float = 0.12  # roughness. Gusts")
+    assert fit_priors.moved(np.ones(len(fit_priors.NAMES))).deviation == PRIORS.deviation

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from flow_estimator.estimation import smoother
-from flow_estimator.estimation.bank import Bank, Step, Weighting, draws, mixture
+from flow_estimator.estimation.bank import Bank, Prediction, Step, Weighting, draws, mixture
 
 PLAIN = Weighting(temper=1.0, memory=np.inf, gate=np.inf, tail=1e9)
 TRANSITION = np.array([[1.0, 0.5], [0.0, 0.9]])  # a third state is constant
@@ -20,7 +20,8 @@ def steps(count, noise=0.3, seed=0, jumps=0.0):
         design = random.normal(size=(2, 3))
         values = design @ state + random.normal(0, noise, 2)
         process, measurement = np.array([PROCESS, [0, 0]]), np.array([[0.0, 0.0], [1.0, 1.0]])
-        yield Step(time, TRANSITION, process, design, values, measurement, np.full((2, 2), jumps))
+        prediction = Prediction(TRANSITION, process, np.eye(2))
+        yield Step(time, prediction, design, values, measurement, np.full((2, 2), jumps))
 
 
 def bank_of(*noises, weighting=PLAIN):
@@ -30,7 +31,7 @@ def bank_of(*noises, weighting=PLAIN):
 
 def fed(bank, some):
     for step in some:
-        bank.predict(step)
+        bank.predict(step.prediction)
         bank.update(step)
     return bank
 

@@ -12,6 +12,7 @@ from support.flights import (
     error,
     fly,
     holds,
+    in_waves,
     published,
     run,
     share_held,
@@ -135,3 +136,37 @@ def test_a_tankers_slow_turn_rate_is_found():
     result = run(fly(*turns(180, -180, leg=1200), hull=hull, rate=0.5))
     assert result.calibration["calibration.turn_rate_deg"] == pytest.approx(0.35, rel=0.4)
     assert holds(result.flow)
+
+
+def test_a_moderate_sea_does_not_shrink_the_flow():
+    samples = in_waves(fly(*turns(180, -180, 180, -180, leg=90), **REAL, rate=5), 0.45, period=6.5)
+    ours, paper = (run(samples, vehicle_model=model).flow for model in (True, False))
+    assert error(ours) < min(error(paper), 0.08)
+
+
+def test_rpm_that_gives_more_speed_at_depth_is_held():
+    instruments = replace(REAL["instruments"], speed_scale=800.0, height_noise=0.1)
+    legs = [*turns(370, -370), change_height(-10, 8), straight(500, 1.08), *turns(180)]
+    samples = fly(*legs, hull=REAL["hull"], instruments=instruments)
+    flows, _ = published(
+        reading(samples, lambda s: s.relative_speed / (1 + 0.08 * (s.pos_up < -9)))
+    )
+    assert share_held(flows) > 0.9
+
+
+def test_a_yacht_that_sails_round_a_course_is_named_and_given_room():
+    def sailed(sample):
+        """The wind's push looks just like a flow. Only the tack through the wind gives it away."""
+        tack = 0.3 * math.exp(-((math.remainder(sample.yaw - 1.3, math.tau) / 0.5) ** 2))
+        return with_velocity(sample, velocity(sample) - 0.15j - cmath.rect(2.7 * tack, sample.yaw))
+
+    flows, live = published(map(sailed, fly(*turns(*[90] * 12, leg=80), hull=Hull(2.7, 9.0))))
+    assert "under_sail" in codes(live.notices.warnings)
+    assert share_held(flows[len(flows) // 3 :]) > 0.9
+
+
+def test_a_velocity_sensor_that_is_45_degrees_off_the_bow_is_named():
+    samples = fly(*turns(370, -180), **REAL)
+    result = run(with_velocity(s, velocity(s) * cmath.exp(0.25j * math.pi)) for s in samples)
+    (warning,) = result.warnings
+    assert (warning.code, "mounting_yaw_deg" in warning.message) == ("mounting_offset", True)

@@ -1,12 +1,15 @@
 """The node's outputs and services."""
 
+import cmath
 import math
+import re
 
 import numpy as np
 import pytest
 from support.rig import FLOW, Rig, flow_of, seconds, turn
 
 from flow_estimator.outputs.messages import TOPICS
+from flow_estimator.outputs.topics import OUTPUT_TOPICS
 
 Trigger = pytest.importorskip("std_srvs.srv").Trigger
 
@@ -15,13 +18,13 @@ import sys
 from flow_estimator.ros.node import main
 from flow_estimator.pipeline import Pipeline
 
-process, failed = Pipeline.process, []
+process, failed = Pipeline.estimate, []
 def fail_once(self, maneuver):
     if maneuver.final and not failed:
         failed.append(maneuver)
         raise ArithmeticError("on purpose")
     return process(self, maneuver)
-Pipeline.process = fail_once
+Pipeline.estimate = fail_once
 sys.exit(main())
 """
 
@@ -65,7 +68,14 @@ def test_nothing_is_published_until_a_turn_and_then_every_topic_is():
         assert len(markers) == 5
         assert markers[-1].points[0] == sample.pose.pose.position
 
-        late = {topic: rig.listen(f"flow_estimator/{topic}", TOPICS[topic]) for topic in TOPICS}
+        cruise = rig.messages("cruise")[-1]
+        assert flow_of(cruise) == pytest.approx(1.5, abs=0.06)
+        assert cruise.twist.twist.angular.z == pytest.approx(math.radians(3.0), rel=0.05)
+        assert (status["phase"], status["check.trials"]) == ("under_way", "1")
+        assert not rig.received["dead_reckoning"]
+
+        latched = [name for name, topic in OUTPUT_TOPICS.items() if topic.latched]
+        late = {topic: rig.listen(f"flow_estimator/{topic}", TOPICS[topic]) for topic in latched}
         rig.wait_for(lambda: all(late.values()), "the latched messages")
 
 
@@ -90,6 +100,37 @@ def test_silence_closes_the_open_turn_and_the_flow_then_widens_until_it_is_stale
         after = rig.messages("flow", len(rig.received["flow"]) + 1)[-1]
         assert flow_of(after) == pytest.approx(flow_of(before), abs=0.001)  # it has a trend
         assert variance(after) > variance(before)
+
+
+def test_while_the_velocity_is_lost_it_dead_reckons_and_then_says_how_far_off_it_was():
+    def placed(sample):
+        turned = (cmath.exp(1j * sample.yaw) - 1) / 1j * 1.5 / math.radians(3.0)
+        place = turned + FLOW * (sample.time - 1000.0)
+        return sample._replace(pos_east=place.real, pos_north=place.imag)
+
+    samples = [placed(sample) for sample in turn(720)]
+    lost = [sample._replace(vel_east=math.nan) for sample in samples[300:460]]
+    with Rig({"output.rate": 10}) as rig:
+        odometry = rig.connect()
+        rig.drive(odometry, samples[:300] + lost)
+        assert "dead reckoning is good to" in rig.state("velocity_lost")["message"]
+        reckoned, end = rig.received["dead_reckoning"], lost[-1]
+        rig.wait_for(lambda: reckoned and seconds(reckoned[-1].header.stamp) >= end.time, "the end")
+        first = next(one for one in reckoned if seconds(one.header.stamp) >= end.time)
+        point, late = first.pose.pose.position, seconds(first.header.stamp) - end.time
+        assert math.dist((point.x, point.y), end[4:6]) < 3.0 + 2.0 * late
+        assert (first.header.frame_id, first.child_frame_id) == ("odom", "base_link")
+        twist = rig.messages("dead_reckoning/twist", len(reckoned))[-1]
+        assert flow_of(twist) == pytest.approx(1.5 + FLOW * cmath.exp(-1j * end.yaw), abs=0.1)
+        for topic in ("flow", "relative_velocity"):
+            message = rig.messages(topic, len(rig.received[topic]) + 1)[-1]
+            assert seconds(message.header.stamp) >= end.time
+
+        rig.drive(odometry, samples[460:])
+        status = rig.status(lambda values: "last_outage" in values)
+        assert re.search(
+            r"after 80 s without a velocity, dead reckoning was [0-3] m off", status["message"]
+        )
 
 
 def test_estimate_now_answers_with_the_flow_and_reset_withdraws_it():

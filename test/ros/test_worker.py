@@ -4,7 +4,7 @@ import threading
 import numpy as np
 
 from flow_estimator.base.notices import Notices
-from flow_estimator.maneuvers.stretch import ManeuverStretch, TiltStretch
+from flow_estimator.maneuvers.stretch import Evidence, ManeuverStretch, TiltStretch
 from flow_estimator.ros.worker import Worker
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Sample
@@ -32,7 +32,7 @@ class Held:
 
     def submit(self, start, size=10):
         samples = Samples.of(np.full((size, len(Sample._fields)), float(start)))
-        maneuver = ManeuverStretch(samples, 0, 0.0, "auto", 360.0, (start, start), False, 0.0)
+        maneuver = ManeuverStretch(samples, 0, Evidence(), 360.0, (start, start), False, 0.0)
         self.worker.submit(maneuver, self._outcomes.put)
 
     def outcomes(self, count):
@@ -52,7 +52,7 @@ def test_submitting_does_not_wait_for_a_fit_and_fits_keep_their_order():
 def test_a_dropped_block_is_answered_with_no_rejection():
     held, answers = Held(capacity=20), []
     samples = Samples.of(np.ones((15, len(Sample._fields))))
-    held.worker.submit(TiltStretch(samples, 0, 0.0, "multirotor"), answers.append)
+    held.worker.submit(TiltStretch(samples, 0, Evidence("multirotor")), answers.append)
     held.submit(2)
     assert answers == [None]
     assert held.outcomes(2) == [(0, "fitted"), (2, "fitted")]

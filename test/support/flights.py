@@ -51,9 +51,6 @@ class Live(Pipeline):
             self.outcomes += filter(None, map(self.process, self.add(measurement)))
         return self
 
-    def status(self):
-        return self.monitor.status(None, self.knowledge.settings.tracking.max_age)
-
 
 def codes(notices):
     return {notice.code for notice in notices}

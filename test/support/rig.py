@@ -6,9 +6,9 @@ import math
 import random
 import time
 
-from support.dds import Probe, Process, ros_arguments
+from support.dds import LATCHED, Probe, Process, ros_arguments
 
-from flow_estimator.outputs.messages import TOPICS
+from flow_estimator.outputs.topics import OUTPUT_TOPICS
 from flow_estimator.ros.messages import build
 from flow_estimator.samples.measurements import Sample
 from flow_estimator.sensors import odometry_fields
@@ -47,7 +47,8 @@ class Rig(Probe):
     def __init__(self, parameters=None, program=NODE, extra=(), namespace=None):
         super().__init__(namespace)
         self.received = {
-            topic: self.listen(f"flow_estimator/{topic}", kind) for topic, kind in TOPICS.items()
+            name: self.listen(f"flow_estimator/{name}", kind, LATCHED if latched else 100)
+            for name, (kind, _, latched) in OUTPUT_TOPICS.items()
         }
         self._diagnostics = self.listen("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray", 100)
         self.process = Process(*program, *ros_arguments(self.namespace, parameters), *extra)

@@ -119,6 +119,6 @@ def test_a_slow_wing_that_is_carried_to_its_launch_never_claims_calm():
 @pytest.mark.parametrize("interruption", [TAXI, [*TAXI[:20], Reset(10.0)]], ids=["taxi", "reset"])
 def test_a_given_wind_outlasts_a_taxi_turn_and_a_reset_of_the_autopilots_filter(interruption):
     live = Live()
-    live.knowledge.give(GivenFlow(checked_flow(WIND.real, WIND.imag, np.eye(2)), INITIAL_FLOW))
+    live.give(GivenFlow(checked_flow(WIND.real, WIND.imag, np.eye(2)), INITIAL_FLOW))
     assert error(live.feed(interruption).flow(), WIND) < 0.01
     assert error(live.feed(joined(TAXI, FLIGHT)[len(TAXI) :][:60]).flow(), WIND) < 0.01

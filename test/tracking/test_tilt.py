@@ -50,7 +50,7 @@ def test_the_wind_the_drag_and_the_trim_are_learned_in_flight(linear):
     late = [flow for flow in flows if flow.time > 60]
     assert np.median([error(flow, WIND) for flow in late]) < 0.3 + 0.1 * abs(WIND)
     assert share_held(late, WIND) > 0.9
-    learned = live.knowledge.calibration()
+    learned = live.calibration()
     drag_at_7 = learned["calibration.drag_linear"] + 7 * learned["calibration.drag_quadratic"]
     assert drag_at_7 == pytest.approx(linear + 7 * 0.005, rel=0.35)
     assert learned["calibration.trim_roll_deg"] == pytest.approx(-0.7, abs=0.5)

@@ -89,6 +89,11 @@ VEHICLE = Section(
             "The speed and the crab angle give different flows, so the ellipse is wide",
             "Hold the throttle and the depth in turns. Calibrate the compass",
         ),
+        "under_sail": Code(
+            "The vehicle loses speed in turns on one heading only, as a yacht does in a tack. Its "
+            "leeway and its speed then follow the wind and pass for a flow, so the ellipse is wide",
+            "Give a speed log in `relative_speed.topic`, or make a turn under power",
+        ),
         "no_sign_of_flow": Code(
             "The vehicle goes exactly where it points, so the ellipse is wide. Either it is calm, "
             "or this is a multirotor or a wheeled vehicle",
@@ -99,9 +104,26 @@ VEHICLE = Section(
             "Set `vehicle.type` to `multirotor`, or to what it is",
         ),
         "no_tilt": Code(
-            "A multirotor's wind comes from its tilt, and the input has no pitch and roll",
+            "A multirotor's wind comes from its tilt, so pitch and roll are needed, and the input "
+            "has none",
             "Point `heading.topic` at an Imu or an Odometry with the whole attitude, or add those "
             "columns to the log",
+        ),
+        "mounting_offset": Code(
+            "The path is over 20° from the heading on every leg. If the velocity's sensor is the "
+            "one that is turned, as a DVL often is, the flow is turned by as much",
+            "Give the sensor's [mounting](connecting.md#mounting) on `/tf_static`, or in "
+            "`velocity.mounting_yaw_deg` or `heading.mounting_yaw_deg`",
+        ),
+        "error_bar_failing": Code(
+            "In the [self-check](navigating.md#the-self-check), half of the last eight trials "
+            "ended outside the error bar",
+            "Do not rely on dead reckoning here. If the throttle varies, give "
+            "`relative_speed.topic`. If the flow does, raise the `tracking.drift_*` settings",
+        ),
+        "filter_overflowed": Code(
+            "Absurd values made the filter overflow, so it started again from the last flow",
+            "Check the units of the velocity, the height and the speed sensor",
         ),
         "tailsitter": Code(
             "The attitude points straight down in level flight, as PX4 gives a tailsitter's",

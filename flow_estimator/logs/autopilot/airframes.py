@@ -10,14 +10,16 @@ from flow_estimator.fitting.types import Floats, Mask
 from flow_estimator.samples.measurements import VehicleType
 
 MULTIROTOR, FIXED_WING, MARINE = "multirotor", "fixed_wing", "marine"
+HELICOPTER = "helicopter"
 
-# Values of MAVLink's MAV_TYPE. A helicopter tilts into the wind as a multirotor does.
+# Values of MAVLink's MAV_TYPE.
 VTOLS = (19, 20, 21, 22, 23, 24, 25)
 TAILSITTERS = (19, 20, 23)
 NOT_AIRCRAFT = (10, 11, 12)  # their autopilots say "landed" whenever they are disarmed
 BY_MAV_TYPE: dict[float, str] = {
     1: FIXED_WING,
-    **dict.fromkeys((2, 3, 4, 13, 14, 15, 29, 35, 43), MULTIROTOR),
+    4: HELICOPTER,
+    **dict.fromkeys((2, 3, 13, 14, 15, 29, 35, 43), MULTIROTOR),
     **dict.fromkeys((11, 12), MARINE),
 }
 

@@ -38,7 +38,7 @@ _BY_FIRMWARE = {
     "Plane": airframes.FIXED_WING,
     "Sub": airframes.MARINE,
 }
-_BOAT = 2  # Rover's FRAME_CLASS
+_BY_FRAME_CLASS = {("Rover", 2.0): airframes.MARINE, ("Copter", 6.0): airframes.HELICOPTER}
 _MOTORS_OFF = 2.0  # s without QTUN, which a QuadPlane logs only while its lift motors run
 _LAND_COMPLETE, _NOT_LANDED = 18, 28  # Copter's events
 _FLYING = 5.0  # m/s over the ground
@@ -102,8 +102,8 @@ def _vehicle_types(
     firmware = next((match[1] for match in map(_FIRMWARE.match, texts) if match), "")
     parameters = fields.get("PARM", {})
     values = dict(zip(parameters.get("Name", ()), parameters.get("Value", ()), strict=False))
-    is_boat = firmware == "Rover" and values.get("FRAME_CLASS") == _BOAT
-    return airframes.throughout(airframes.MARINE if is_boat else _BY_FIRMWARE.get(firmware))
+    by_frame = _BY_FRAME_CLASS.get((firmware, values.get("FRAME_CLASS", 0.0)))
+    return airframes.throughout(by_frame or _BY_FIRMWARE.get(firmware))
 
 
 def _quadplane_phases(motor_times: Floats, gnss: Series, end: float) -> list[VehicleType]:

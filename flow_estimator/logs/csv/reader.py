@@ -109,7 +109,7 @@ class _Converter:
             is_ros
             and "pitch" in columns
             and not columns["pitch"].asked
-            and settings.vehicle.type == "multirotor"
+            and settings.vehicle.type in ("multirotor", "helicopter")
         ):
             title = columns["pitch"].title
             raise LogError(

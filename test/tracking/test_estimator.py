@@ -110,7 +110,7 @@ def test_while_the_velocity_is_lost_the_flow_ages_and_the_status_says_so():
     assert live.flow().time == samples[-1].time
     assert sigma(live.flow()) > 3 * sigma(fresh)
     assert live.status().state == "velocity_lost"
-    assert live.knowledge.relative_velocity() is None
+    assert live.relative_velocity(live.flow(), live.dead_reckoning()).time == samples[-1].time
 
 
 def test_the_ellipse_also_grows_with_distance_alone():
