@@ -139,6 +139,12 @@ class FlowMap:
             raise PlanningError("the map has no forecast")
         return self._current().correction.fit()
 
+    def _along(self, points: Floats) -> tuple[Floats, Floats]:
+        """For a mission: the flows at rows of time, east and north, and their joint covariance."""
+        model = self._current()
+        heights = np.full(len(points), model.latest_up)
+        return model.predict(np.column_stack([points, heights]), _ROUTE_NEIGHBOURS)
+
     def _arrivals(
         self, pieces: Pieces, start: float, speed: float, sigma: float, deadline: float = math.inf
     ) -> Floats:

@@ -29,11 +29,11 @@ def best_tours(costs: Costs, most: int) -> list[tuple[float, Visits]]:
     """Up to `most` tours in different orders, with their costs, the best first."""
     if len(costs.first) <= EXACT:
         return _held_karp(costs, most)
-    cost, visits = _best_entries(costs, _rough_order(costs))
+    cost, visits = best_entries(costs, _rough_order(costs))
     while True:
         for begin in [*range(0, len(visits) - _WINDOW, _WINDOW // 2), len(visits) - _WINDOW]:
             visits[begin : begin + _WINDOW] = _best_window(costs, visits, begin)
-        before, (cost, visits) = cost, _best_entries(costs, [orbit for orbit, _ in visits])
+        before, (cost, visits) = cost, best_entries(costs, [orbit for orbit, _ in visits])
         if cost >= before * (1.0 - 1e-4):
             return [(cost, visits)]
 
@@ -81,7 +81,7 @@ def _held_karp(costs: Costs, most: int = 1) -> list[tuple[float, Visits]]:
             (total, order, (costs.between[:, :, order[0]] + rest).min(axis=2))
             for total, order, rest in longer[:most]
         ]
-    return [_best_entries(costs, order) for _, order, _ in endings]
+    return [best_entries(costs, order) for _, order, _ in endings]
 
 
 def _best_window(costs: Costs, visits: Visits, begin: int) -> Visits:
@@ -93,7 +93,7 @@ def _best_window(costs: Costs, visits: Visits, begin: int) -> Visits:
     return [(orbits[orbit], entry) for orbit, entry in _held_karp(inside)[0][1]]
 
 
-def _best_entries(costs: Costs, order: Sequence[int]) -> tuple[float, Visits]:
+def best_entries(costs: Costs, order: Sequence[int]) -> tuple[float, Visits]:
     steps = [costs.between[left, :, reached] for left, reached in itertools.pairwise(order)]
     cost, entries = through_layers(
         [costs.first[order[0], None], *steps, costs.last[order[-1], :, None]]

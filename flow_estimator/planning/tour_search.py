@@ -22,17 +22,27 @@ _REFINED = 40  # orders, at the most
 _RIVAL = 4.0  # times what refining the first tour gained, which another might gain
 _NEARBY = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # of the span; a tie keeps the first
 _ZOOMS, _ZOOM = 4, 3.0
+_WORTHWHILE = 0.9  # of the transits' time in the order given, for another order to replace it
 
 
 def quickest_laps(
-    motion: Motion, start: Floats, orbits: Floats, end: Floats | None, clockwise: bool | None
+    motion: Motion,
+    start: Floats,
+    orbits: Floats,
+    end: Floats | None,
+    clockwise: bool | None,
+    keep_order: bool = False,
+    paths: int = _PATHS,
 ) -> dict[int, Lap]:
-    """Each orbit's lap by the orbit's index, in the order to fly them."""
+    """Each orbit's lap by the orbit's index, in the order to fly them.
+
+    With `keep_order` the orbits stay in the order given, unless another is clearly quicker.
+    """
     count = len(orbits)
     if not count:
         return {}
     ways = (1, -1) if clockwise is None else (-1,) if clockwise else (1,)
-    wanted = math.sqrt(_PATHS / max(count * (count - 1), 1)) / len(ways)
+    wanted = math.sqrt(paths / max(count * (count - 1), 1)) / len(ways)
     steps = int(np.clip(wanted, _FEWEST_BEARINGS, _MOST_BEARINGS))
     centres, radii = orbits[:, 0] + 1j * orbits[:, 1], orbits[:, 2]
     # Each grid has a bearing toward the start, where a vehicle that is on the orbit may enter it.
@@ -47,20 +57,26 @@ def quickest_laps(
     for orbit, others in enumerate(~np.eye(count, dtype=bool) if count > 1 else ()):
         between[orbit][:, others] = motion.times(entries[orbit][:, None, None], entries[others])
     last = np.zeros(bearings.shape) if end is None else motion.times(entries, end)
-    tours = ordering.best_tours(
-        ordering.Costs(motion.times(start, entries), between, last), _REFINED
-    )
+    costs = ordering.Costs(motion.times(start, entries), between, last)
 
+    def refined(visits: ordering.Visits) -> tuple[float, dict[int, Lap]]:
+        laps = {
+            i: Lap(motion, complex(centres[i]), float(radii[i]), bearings[i, j], int(senses[j]))
+            for i, j in visits
+        }
+        return _refine(motion, start, laps, end, math.tau / steps)
+
+    tours = ordering.best_tours(costs, _REFINED)
+    if keep_order:
+        time, visits = ordering.best_entries(costs, range(count))
+        if _WORTHWHILE * time <= tours[0][0]:
+            return refined(visits)[1]
     found: list[tuple[float, dict[int, Lap]]] = []
     for time, visits in tours:
         # Refining the first shows how much the grid loses, and so which others could yet win.
         if found and time - _RIVAL * (tours[0][0] - found[0][0]) > min(each[0] for each in found):
             break
-        laps = {
-            i: Lap(motion, complex(centres[i]), float(radii[i]), bearings[i, j], int(senses[j]))
-            for i, j in visits
-        }
-        found.append(_refine(motion, start, laps, end, math.tau / steps))
+        found.append(refined(visits))
     return min(found, key=lambda each: each[0])[1]
 
 

@@ -126,8 +126,8 @@ class Orders:
     yaw: float | None = None
 
 
-def obeying(orders: Orders) -> Iterator[Leg]:
-    """Legs without end: a whole orbit while one is asked for, and otherwise the heading."""
+def obeying(orders: Orders, whole_orbits: bool = True) -> Iterator[Leg]:
+    """Legs without end: an orbit while one is asked for, and otherwise the heading."""
 
     def steer(vehicle: Vehicle) -> Iterator[float]:
         limit = math.radians(vehicle.hull.turn_rate_deg)
@@ -137,7 +137,7 @@ def obeying(orders: Orders) -> Iterator[Leg]:
             )
             yield min(max(error / (4 * vehicle.hull.yaw_time), -limit), limit)
 
-    return itertools.cycle([steer, turn(370)])
+    return itertools.cycle([steer, turn(370 if whole_orbits else 1)])
 
 
 def tide(time: float) -> complex:
