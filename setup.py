@@ -85,6 +85,7 @@ setup(
             "flow-estimator = flow_estimator.cli.main:main",
             "flow_nmea_bridge = flow_estimator.ros.nmea_bridge:main",
             "example_planner = flow_estimator.examples.planner:main",
+            "orbit_planner = flow_estimator.examples.orbit_planner:main",
             "simulated_vehicle = flow_estimator.examples.simulated_vehicle:main",
         ]
     },

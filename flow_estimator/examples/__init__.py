@@ -1,1 +1,1 @@
-"""The demo, the simulated vehicle's node and a planner to copy."""
+"""The demos, the simulated vehicle's node and two planners to copy."""

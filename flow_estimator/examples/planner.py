@@ -1,8 +1,7 @@
 """A planner to copy: it goes straight to a goal, or by a dog-leg where the flow makes that quicker.
 
-A straight leg is dead-reckoned on `~/flow`, and planned again only when that rules out the plan's
-flow or the time is up. A dog-leg is steered by the flow map. The odometry's pose and the goal are
-east-north-up.
+It steers for the next waypoint from where it is, so an error of the speed, the compass or the flow
+changes when it arrives, and not where.
 """
 
 from __future__ import annotations
@@ -14,123 +13,112 @@ import math
 import sys
 
 from geometry_msgs.msg import PoseStamped, TwistWithCovarianceStamped
-from nav_msgs.msg import Odometry, Path
-from rcl_interfaces.msg import ParameterDescriptor
-from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from rclpy.time import Time
-from std_msgs.msg import Bool, Float64
+from nav_msgs.msg import Odometry
+from std_msgs.msg import Bool
 
-from flow_estimator import SettingsError
-from flow_estimator.planning import (
-    Flow,
-    FlowMap,
-    PlanningError,
-    Route,
-    Uncertain,
-    as_flow,
-    hold_course,
-)
+from flow_estimator.examples.planner_node import HISTORY, PlannerNode, Pose
+from flow_estimator.planning import FlowMap, Pilot, PlanningError, Route, Uncertain, hold_course
 from flow_estimator.ros import run
 
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-HISTORY = QoSProfile(depth=1000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-ON_HEADING = math.radians(2.0)
-ANY_TYPE = ParameterDescriptor(dynamic_typing=True)
+ON_HEADING = math.radians(5.0)
+USUAL_TURN_RATE = 0.05  # rad/s, until the vehicle's own is known
 REVIEW_PERIOD = 120.0  # s between looks at the map for a quicker route
 WORTHWHILE = 0.97  # of the present route's time, for another to replace it
-STEER_PERIOD = 10.0  # s, on a dog-leg
+PLAN_PERIOD = 10.0  # s between plans
+SPEED_MEMORY = 60.0  # s on a heading, over which the speed is measured
 
 
-class ExamplePlanner(Node):
+class ExamplePlanner(PlannerNode):
     def __init__(self) -> None:
-        super().__init__("example_planner")
-        self.speed = self.numbers("speed", 1.5)[0]  # m/s through the flow
-        self.max_error = self.numbers("max_flow_error", 0.1)[0]  # m/s, RMS
+        super().__init__("example_planner", speed=1.5, max_flow_error=0.1)
         self.detour = self.numbers("detour", 0.25)[0]  # over the distance to go
-        self.goal = complex(*self.numbers("goal", math.nan, math.nan))
-        self.goal_frame = ""  # empty stands for the odometry's
-        self.flow: Flow | None = None  # None while it is missing or too uncertain
+        self.arrival_radius = self.size("arrival_radius", 10.0)  # m
         # The track covers legs and corners too. Manoeuvres follow a sharp shear with less lag.
-        self.maps = {"flow_track": FlowMap(), "flow_samples": FlowMap()}
-        self.route: list[complex] = []  # the waypoints ahead; empty until a route is chosen
-        self.by_map = self.has_news = False  # news is a sample since the route was chosen
-        self.steered_for = 0j  # ~/flow when the plan was made
-        self.chosen_at = self.planned_at = self.good_until = 0.0  # s, on the odometry's clock
-
-        self.heading_out = self.create_publisher(Float64, "cmd_heading_deg", LATCHED)
-        self.orbit_out = self.create_publisher(Bool, "cmd_orbit", LATCHED)
-        self.path_out = self.create_publisher(Path, "plan", LATCHED)
-        self.create_subscription(
-            TwistWithCovarianceStamped, "flow_estimator/flow", self.on_flow, LATCHED
-        )
+        self.maps = {name: FlowMap(self.forecast) for name in ("flow_track", "flow_samples")}
+        self.pilot = Pilot()
+        self.pace = 1.0  # the measured speed over `speed`
+        self.has_news = False  # a sample since the route was chosen
+        self.chosen_at = 0.0
+        self.set_goal(complex(*self.numbers("goal", math.nan, math.nan)))
         for topic, chart in self.maps.items():
             on_sample = functools.partial(self.on_sample, chart)
-            self.create_subscription(Odometry, f"flow_estimator/{topic}", on_sample, HISTORY)
-        self.create_subscription(PoseStamped, "goal_pose", self.on_goal, 1)
-        self.create_subscription(Odometry, "odom", self.on_odometry, NEWEST)
-        self.orbit_out.publish(Bool(data=True))
+            self.listen(Odometry, f"flow_estimator/{topic}", on_sample, HISTORY)
+        self.listen(PoseStamped, "goal_pose", self.on_goal, 1)
 
-    def numbers(self, name: str, *default: float) -> list[float]:
-        """A parameter with as many numbers as its default. ROS would refuse 2 for 2.0."""
-        is_list = len(default) > 1
-        value = self.declare_parameter(
-            name, list(default) if is_list else default[0], ANY_TYPE
-        ).value
-        with contextlib.suppress(TypeError, ValueError):
-            found = [float(number) for number in (value if is_list else [value])]
-            if len(found) == len(default):
-                return found
-        wanted = f"{len(default)} numbers" if is_list else "a number"
-        raise SettingsError(f"{name} must be {wanted}, not {value!r}")
-
-    def on_flow(self, message: TwistWithCovarianceStamped) -> None:
-        try:
-            flow = as_flow(message)
-        except PlanningError as error:
-            self.get_logger().warning(str(error), throttle_duration_sec=10.0)
-            return
-        if not self.flow or not flow.holds(self.steered_for):
-            self.good_until = 0.0
-        self.flow = flow if math.sqrt(flow.covariance.trace()) <= self.max_error else None
-        self.orbit_out.publish(Bool(data=self.flow is None))
-
-    def on_sample(self, chart: FlowMap, message: Odometry) -> None:
-        try:
-            chart.add(message)
-            self.has_news = True
-        except PlanningError as error:
-            self.get_logger().warning(str(error), throttle_duration_sec=10.0)
+    def set_goal(self, goal: complex, frame: str = "") -> None:
+        self.goal, self.goal_frame = goal, frame  # an empty frame stands for the odometry's
+        self.route: list[complex] = []  # the waypoints ahead; empty while there is no plan
+        self.planned_at, self.nearest = -math.inf, math.inf
+        self.has_arrived = self.is_logged = False
+        self.update("finished", Bool(data=False))
 
     def on_goal(self, message: PoseStamped) -> None:
-        self.goal = complex(message.pose.position.x, message.pose.position.y)
-        self.goal_frame = message.header.frame_id
-        self.route, self.good_until = [], 0.0
+        point = message.pose.position
+        self.set_goal(complex(point.x, point.y), message.header.frame_id)
 
-    def on_odometry(self, message: Odometry) -> None:
-        if not (self.flow and cmath.isfinite(self.goal)):
+    def on_flow(self, message: TwistWithCovarianceStamped) -> None:
+        super().on_flow(message)
+        is_unsure = self.flow_error > self.max_error
+        self.publish("cmd_orbit", Bool(data=is_unsure or self.has_arrived))
+
+    def on_sample(self, chart: FlowMap, message: Odometry) -> None:
+        chart.add(message)
+        self.has_news = True
+
+    def steer(self, time: float, pose: Pose) -> None:
+        if not (self.flow and self.speed and self.flow_error <= self.max_error):
             return
-        header, now = message.header, Time.from_msg(message.header.stamp).nanoseconds * 1e-9
-        here = complex(message.pose.pose.position.x, message.pose.pose.position.y)
-        try:
-            if self.route and self.has_news and abs(now - self.chosen_at) > REVIEW_PERIOD:
-                self.choose(here, now)
-            if not self.planned_at <= now < self.good_until:
-                self.planned_at, self.good_until = now, now + 1.0
-                self.plan(self.flow, here, message)
-        except PlanningError as error:
-            self.get_logger().warning(str(error), throttle_duration_sec=10.0)
-            self.path_out.publish(Path(header=header))
+        pilot, turn_rate = self.pilot, self.turn_rate or USUAL_TURN_RATE
+        seconds = pilot.observe(time, pose, self.flow.vector, speed=self.speed, turn_rate=turn_rate)
+        if self.has_arrived or not cmath.isfinite(self.goal):
+            return
+        if abs(time - self.planned_at) >= PLAN_PERIOD:
+            self.planned_at = time
+            try:
+                self.plan(pilot.place, time)
+            except PlanningError:
+                self.route = []
+                self.publish_plan([])
+                raise
+        if not self.route or self.arrives(abs(self.goal - pilot.place)):
+            return
+        if self.route[1:] and abs(self.route[0] - pilot.place) < self.speed / turn_rate:
+            del self.route[0]
+        heading = pilot.heading(cmath.phase(self.route[0] - pilot.place))
+        if abs(math.remainder(heading - pilot.yaw, math.tau)) < ON_HEADING:
+            self.pace += (pilot.speed / self.speed - self.pace) * min(seconds / SPEED_MEMORY, 1.0)
+        self.command(pilot.yaw if self.is_inside_turn(self.route[0]) else heading)
+
+    def arrives(self, distance: float) -> bool:
+        """At the nearest point to the goal, if that is within `arrival_radius`."""
+        is_passing = distance > self.nearest or distance < self.arrival_radius / 10
+        self.nearest = min(self.nearest, distance)
+        if is_passing and self.nearest <= self.arrival_radius:
+            self.has_arrived = True
+            self.command(None)
+            self.publish("finished", Bool(data=True))
+            self.get_logger().info(f"arrived, {self.nearest:.1f} m from the goal")
+        return self.has_arrived
+
+    def is_inside_turn(self, point: complex) -> bool:
+        """Turning toward such a point would only circle it, so the vehicle first stands on."""
+        if not self.turn_rate:
+            return False
+        radius = self.speed / self.turn_rate
+        seen = (point - self.pilot.place) * cmath.rect(
+            1.0, -cmath.phase(self.pilot.ground_velocity)
+        )
+        return abs(complex(seen.real, abs(seen.imag) - radius)) < radius - self.arrival_radius / 2
 
     @property
     def charts(self) -> list[FlowMap]:
-        return [chart for chart in self.maps.values() if len(chart) > 1]
+        filled = [chart for chart in self.maps.values() if len(chart) > 1]
+        return filled or [self.maps["flow_track"]] * bool(self.forecast)
 
     def predict(self, waypoints: list[complex], now: float) -> Route:
         """The more cautious of the maps' answers."""
-        points = [(point.real, point.imag) for point in waypoints]
-        routes = [chart.route(points, speed=self.speed, time=now) for chart in self.charts]
+        points, speed = [(point.real, point.imag) for point in waypoints], self.pace * self.speed
+        routes = [chart.route(points, speed=speed, time=now) for chart in self.charts]
         return max(routes, key=lambda route: route.duration.high)
 
     def choose(self, here: complex, now: float) -> None:
@@ -144,54 +132,37 @@ class ExamplePlanner(Node):
         durations = [self.predict([here, *route], now).duration for route in routes]
         times = [(duration.value + duration.high) / 2 for duration in durations]
         if min(times) < WORTHWHILE * times[0]:
-            self.route, self.good_until = routes[times.index(min(times))], now
-            self.by_map = len(self.route) > 1
+            self.route, self.is_logged = routes[times.index(min(times))], False
 
-    def plan(self, flow: Flow, here: complex, odometry: Odometry) -> None:
-        header, pose = odometry.header, odometry.pose.pose
-        if self.goal_frame not in ("", header.frame_id):
-            raise PlanningError(f"the goal is in {self.goal_frame!r}, not in {header.frame_id!r}")
-        if not self.route or (self.by_map and not self.charts):
-            self.route, self.by_map = [], False
-            self.choose(here, self.planned_at)
-        if len(self.route) > 1 and abs(self.route[0] - here) < 2 * STEER_PERIOD * self.speed:
-            del self.route[0]
-        self.steered_for = flow.vector
-        if self.by_map:
-            flows = [chart.at(here.real, here.imag, time=self.planned_at) for chart in self.charts]
-            flow = min(flows, key=lambda flow: flow.semi_axis)
+    def plan(self, here: complex, now: float) -> None:
+        if self.goal_frame not in ("", frame := self.header.frame_id):
+            raise PlanningError(f"the goal is in {self.goal_frame!r}, not in {frame!r}")
+        if not self.route or (self.has_news and abs(now - self.chosen_at) > REVIEW_PERIOD):
+            with contextlib.suppress(PlanningError):  # off the forecast, the route is straight
+                self.choose(here, now)
         distance, course = cmath.polar(self.route[0] - here)
-        leg = hold_course(flow, speed=self.speed, course=course, distance=distance)
+        leg = hold_course(self.flow, speed=self.pace * self.speed, course=course, distance=distance)
         if math.isinf(leg.duration.high):
             raise PlanningError(f"the chance of holding the course is only {leg.chance:.0%}")
         arrivals: tuple[Uncertain, ...] = (leg.duration,)
-        if self.by_map:
-            arrivals = self.predict([here, *self.route], self.planned_at).arrivals
+        if self.route[1:]:
+            arrivals = self.predict([here, *self.route], now).arrivals
+        elif self.forecast:
+            with contextlib.suppress(PlanningError):
+                arrivals = self.predict([here, self.goal], now).arrivals
         if math.isinf(arrivals[-1].value):
-            self.route = []
             raise PlanningError("the route can no longer be held")
-
-        poses = [PoseStamped(header=header, pose=pose)]
+        poses = [(now, here.real, here.imag, self.pilot.yaw)]
         for point, arrival in zip(self.route, arrivals, strict=True):
-            poses.append(end := PoseStamped())
-            end.header.frame_id = header.frame_id
-            end.header.stamp = Time(seconds=self.planned_at + arrival.value).to_msg()
-            end.pose.position.x, end.pose.position.y = point.real, point.imag
-            end.pose.orientation.z = math.sin(leg.heading.value / 2)
-            end.pose.orientation.w = math.cos(leg.heading.value / 2)
-        self.heading_out.publish(Float64(data=leg.heading_deg))
-        self.path_out.publish(Path(header=header, poses=poses))
-
-        # Turning on to the heading moves the vehicle, so the leg starts only once it is there.
-        q = pose.orientation
-        yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), 1 - 2 * (q.y**2 + q.z**2))
-        if self.by_map:
-            self.good_until = self.planned_at + STEER_PERIOD
-        elif abs(math.remainder(leg.heading.value - yaw, math.tau)) < ON_HEADING:
-            self.good_until = self.planned_at + leg.duration.value
+            poses.append((now + arrival.value, point.real, point.imag, leg.heading.value))
+        self.publish_plan(poses)
+        # The times leave out the turn on to the heading, so they are logged only after it.
+        off = math.remainder(leg.heading.value - self.pilot.yaw, math.tau)
+        if not self.is_logged and abs(off) < 2 * ON_HEADING:
+            self.is_logged = True
             self.get_logger().info(
                 f"steer {leg.heading_deg:.1f} deg for {distance:.0f} m: "
-                f"{leg.duration.low:.0f} to {leg.duration.high:.0f} s"
+                f"{arrivals[0].low:.0f} to {arrivals[0].high:.0f} s"
             )
 
 

@@ -16,8 +16,8 @@ from flow_estimator.tracking.records import Flow
 
 PLANNER = ("-m", "flow_estimator.examples.planner")
 VEHICLE = ("-m", "flow_estimator.examples.simulated_vehicle")
-CROSS_CURRENT = {"steered": True, "flow_east": 0.45, "flow_north": 0.0, "time_scale": 25.0}
-GOAL = {"goal": [0.0, 520.0]}
+CROSS_CURRENT = {"steered": True, "flow_east": 0.45, "flow_north": 0.0, "time_scale": 50.0}
+CROSS_CURRENT |= {"lockstep": True, "rate": 1.0, "compass_offset_deg": 3.0}
 
 
 def position(pose):
@@ -31,8 +31,7 @@ def announce(probe, east, north, sigma):
     send(publisher, dict(outputs.flow_messages(flow))["flow"])
 
 
-def dead_reckon(estimating):
-    """The length of the leg, and how far from the goal it ends."""
+def test_told_a_speed_10_percent_high_the_planner_reaches_its_goal_and_says_so():
     with Probe() as probe, contextlib.ExitStack() as processes:
 
         def start(program, parameters=None):
@@ -40,36 +39,21 @@ def dead_reckon(estimating):
 
         plans = probe.listen("plan", "nav_msgs/msg/Path")
         orbits = probe.listen("cmd_orbit", "std_msgs/msg/Bool")
-        start(PLANNER, GOAL)
-        if estimating:
-            start(NODE)
-            probe.wait_for(lambda: probe.node.count_publishers("flow_estimator/flow"), "the node")
-        else:
-            announce(probe, 0.0, 0.0, 0.01)
-        probe.wait_for(lambda: orbits and orbits[-1].data == estimating, "the planner")
+        finished = probe.listen("finished", "std_msgs/msg/Bool")
+        start(PLANNER, {"goal": [0.0, 520.0], "speed": 1.65})
+        start(NODE, {"output.rate": 5.0})
+        probe.wait_for(lambda: orbits and probe.node.count_publishers("flow_estimator/flow"))
         track = probe.listen("odom", ODOMETRY, 1000)
         start(VEHICLE, CROSS_CURRENT)
+        probe.wait_for(lambda: finished and finished[-1].data, "the arrival", 120)
+        probe.wait_for(lambda: orbits[-1].data, "the boat to be told to circle")
 
-        def finished_leg():
-            # The first plan that stood until its arrival time.
-            for plan, later in zip(plans, [*plans[1:], None], strict=True):
-                due = seconds(plan.poses[-1].header.stamp)
-                if seconds((later or track[-1]).header.stamp) >= due:
-                    return plan if seconds(track[-1].header.stamp) >= due else None
-            return None
-
-        leg = probe.wait_for(lambda: track and plans and finished_leg(), "the leg's end", 120)
-        due, goal = seconds(leg.poses[-1].header.stamp), position(leg.poses[-1].pose)
-        end = next(message for message in track if seconds(message.header.stamp) >= due)
-        return abs(goal - position(leg.poses[0].pose)), abs(position(end.pose.pose) - goal)
-
-
-def test_the_estimate_cuts_a_dead_reckoned_legs_miss_to_under_a_tenth():
-    (length, miss), (blind_length, blind_miss) = dead_reckon(True), dead_reckon(False)
-    print(f"{miss:.1f} m off after {length:.0f} m; without, {blind_miss:.1f} m")
-    assert (length, blind_length) == pytest.approx((500, 500), abs=40)
-    assert blind_miss == pytest.approx(0.3 * blind_length, rel=0.1)
-    assert miss <= blind_miss / 10
+    nearest = min(track, key=lambda message: abs(position(message.pose.pose) - 520j))
+    assert abs(position(nearest.pose.pose) - 520j) < 2.0
+    # Half way there, it has measured its speed.
+    plan = next(plan for plan in plans if plan.poses and position(plan.poses[0].pose).imag > 260)
+    made, due = (seconds(pose.header.stamp) for pose in (plan.poses[0], plan.poses[-1]))
+    assert due - made == pytest.approx(seconds(nearest.header.stamp) - made, rel=0.05)
 
 
 def scout(shear):
@@ -101,7 +85,7 @@ def test_in_a_sheared_current_the_planner_arrives_sooner_than_any_boat_on_the_st
         probe.wait_for(odometry.get_subscription_count, "the node")
         for sample in scout(shear):
             send(odometry, odometry_fields(sample))
-            time.sleep(0.001)  # the node's subscription is best effort
+            time.sleep(0.004)  # the node's subscription is best effort, and its track lags
         probe.wait_for(lambda: len(samples) == 4 and orbits and not orbits[-1].data, "the survey")
 
         track = probe.listen("odom", ODOMETRY, 1000)

@@ -102,15 +102,17 @@ def test_every_executable_and_launch_argument_is_still_declared(interface, monke
         assert set(arguments) <= declared_in(ROOT / "launch" / file, monkeypatch), file
 
 
-def test_todays_example_planner_imports_public_names_only():
+@pytest.mark.parametrize("file", ["planner.py", "orbit_planner.py", "planner_node.py"])
+def test_todays_planners_import_only_public_names_and_the_file_that_they_share(file):
     public = {f"{module}.{name}" for module in PUBLIC for name in import_module(module).__all__}
     imported = set()
-    for node in ast.walk(ast.parse((ROOT / "flow_estimator/examples/planner.py").read_text())):
+    for node in ast.walk(ast.parse((ROOT / "flow_estimator/examples" / file).read_text())):
         if isinstance(node, ast.ImportFrom):
             module = "flow_estimator.examples" if node.level else node.module
             imported |= {f"{module}.{alias.name}" for alias in node.names}
         elif isinstance(node, ast.Import):
             imported |= {alias.name for alias in node.names}
     ours = {name for name in imported if name.startswith("flow_estimator")}
+    ours = {name for name in ours if not name.startswith("flow_estimator.examples.planner_node.")}
     assert ours
     assert ours <= public | set(PUBLIC)
