@@ -28,6 +28,7 @@ from flow_estimator.tracking.records import Flow
 
 _FINAL_APPROACH = 2.0  # turning radii before an orbit, from which its entry stays as it is
 _OFF_ORBIT, _OFF_TRANSIT = 0.5, 1.0  # turning radii from the track, at which it is given up
+_LEAST_RADIUS = 10.0  # m, for those two: an agile vehicle's position is no less noisy
 _EASING, _MOST_EASED = 0.8, 0.4  # of the turn rate, each time that an orbit is given up
 _STOPPED = 0.45  # of the speed, below which nothing is learned of the pace
 _FRESH = 30.0  # s; while the map has no newer sample, it is given the present flow
@@ -169,7 +170,7 @@ class Mission:
         is_on_lap = flight.progress >= stage.entry
         flight.progress = flight.track.abeam(place, flight.progress)
         miss = abs(place - flight.track.place_at(flight.progress))
-        if miss > turning_radius * (_OFF_ORBIT if is_on_lap else _OFF_TRANSIT):
+        if miss > max(turning_radius, _LEAST_RADIUS) * (_OFF_ORBIT if is_on_lap else _OFF_TRANSIT):
             if flight.counts:
                 self._later.insert(0, stage)
             if flight.counts and is_on_lap:

@@ -19,7 +19,7 @@ _DAMPING = 2.0  # lags, the least for that; any quicker, and the vehicle weaves
 _USUAL_LAG, _LONGEST_LAG = 0.4, 1.2  # radian times, of the heading behind its command
 _LAG_MEMORY = 50.0  # radian times
 _SATURATED = 0.85  # of the turn rate, above which a turn says nothing about the lag
-_JUMP = 5.0  # m; a position that moves so much more than expected has been corrected
+_JUMP = 5.0  # m; a position so far beyond its usual scatter has been corrected
 _MOST_SLIP = 0.5  # of the speed, sideways
 _MOST_LEAD = math.radians(120.0)  # so that the autopilot turns the intended way
 
@@ -31,6 +31,7 @@ class Pilot:
         self.time, self.place, self.yaw = math.nan, 0j, 0.0
         self.flow, self.yaw_rate = 0j, 0.0
         self._through = 0j  # the measured velocity through the flow: forward + i·left
+        self._scatter = 0.0  # m; the mean size of the position's innovations
         self._speed = self._turn_rate = 1.0
         self._command: float | None = None
         self._lead = 0.0  # of the command over the yaw, smoothed as the yaw rate is
@@ -42,17 +43,17 @@ class Pilot:
         """Take the latest `(east, north, yaw)`. Returns the seconds measured, 0 after a break."""
         east, north, yaw = as_pose("the vehicle's pose", pose).tolist()
         step, turned = time - self.time, math.remainder(yaw - self.yaw, math.tau)
-        nose = cmath.rect(1.0, yaw - turned / 2)
-        surprise = (complex(east, north) - self.place - flow * step) / nose - self._through * step
-        self.time, self.place, self.yaw = time, complex(east, north), yaw
-        self.flow, self._speed, self._turn_rate = flow, speed, turn_rate
-        if not 0.0 <= step * turn_rate < 2.0:  # the first pose, a gap, or a clock that went back
-            self._through, self.yaw_rate, self._lead = complex(speed), 0.0, 0.0
+        self.time, self.yaw, self.flow = time, yaw, flow
+        self._speed, self._turn_rate = speed, turn_rate
+        if (
+            not 0.0 < step * turn_rate < 2.0
+        ):  # the first pose, a gap, or a clock that is not running
+            self.place = complex(east, north)
+            if step:
+                self._through, self.yaw_rate, self._lead = complex(speed), 0.0, 0.0
             return 0.0
-        if abs(surprise) > _JUMP + speed * step:
-            return 0.0
+        self._track(complex(east, north), cmath.rect(1.0, yaw - turned / 2), step)
         gain = 1.0 / max(_SMOOTHING / turn_rate, step)
-        self._through += gain * surprise
         self.yaw_rate += gain * (turned - self.yaw_rate * step)
         if self._command is not None:
             lead = math.remainder(self._command - yaw + turned / 2, math.tau)
@@ -98,6 +99,18 @@ class Pilot:
         rate = (self.heading(ahead) - self.heading(course)) / preview
         self._command = self.yaw + _within(error + lag * rate, _MOST_LEAD)
         return self._command
+
+    def _track(self, measured: complex, nose: complex, step: float) -> None:
+        """An alpha-beta filter of the position. Its velocity is in the body frame, so it turns."""
+        self.place += (self._through * nose + self.flow) * step
+        innovation = measured - self.place
+        keep = math.exp(-2.0 * step * self._turn_rate / _SMOOTHING)
+        if abs(innovation) > _JUMP + 3.0 * self._scatter + self._speed * step:
+            self.place = measured
+        else:
+            self.place += (1.0 - keep**2) * innovation
+            self._through += (1.0 - keep) ** 2 * innovation / (nose * step)
+        self._scatter += (1.0 - keep) * (abs(innovation) - self._scatter)
 
     def _fit_lag(self, radians: float) -> None:
         rate = self.yaw_rate / self._turn_rate

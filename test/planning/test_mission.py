@@ -27,13 +27,15 @@ class Loop:
         self.told = {"speed": hull.speed, "turn_rate": math.radians(hull.turn_rate_deg)} | dict(
             told
         )
+        self.noise, self._draw = 0.0, np.random.default_rng(0)
         self.orders, self.laps, self.plans = missions.Orders(), {}, []
         self._records = missions.fly(self.vehicle, missions.obeying(self.orders, False), rate)
 
     def until(self, done, steps=3000):
         mission, vehicle = self.mission, self.vehicle
         for sample, flow in itertools.islice(self._records, steps):
-            pose, before = (sample.pos_east, sample.pos_north, sample.yaw), mission.orbit
+            place = self._draw.normal([sample.pos_east, sample.pos_north], self.noise)
+            pose, before = (*place, sample.yaw), mission.orbit
             yaw = mission.steer(sample.time, pose, (flow.real, flow.imag, SURE), **self.told)
             self.orders.yaw, self.orders.orbit = yaw, yaw is None
             if mission.schedule and (not self.plans or mission.schedule is not self.plans[-1]):
@@ -89,6 +91,12 @@ def test_told_a_wrong_speed_it_holds_each_orbit_widens_the_tight_one_and_arrives
     end = loop.vehicle.time + 400
     loop.until(lambda: loop.vehicle.time > end)
     assert abs(loop.vehicle.position - (350 + 60j)) == pytest.approx(70, abs=3)
+
+
+def test_a_noisy_position_does_not_shake_it_off_its_orbit():
+    loop = Loop(TARGETS[1:], rate=3.0)
+    loop.noise = 1.5
+    loop.finish().check_laps(TARGETS[1:], within=4.0)
 
 
 def test_an_aircraft_needs_no_other_tuning():
