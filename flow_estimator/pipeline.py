@@ -134,7 +134,7 @@ class Pipeline:
         return Flow.of(time, flow) if flow else None
 
     def cruise(self, time: float | None = None) -> Cruise | None:
-        cruise = self.snapshot.cruise
+        cruise = self.snapshot.reading.cruise
         return cruise and replace(cruise, time=self.time if time is None else time)
 
     def dead_reckoning(self, time: float | None = None) -> DeadReckoning | None:
@@ -260,7 +260,9 @@ class Pipeline:
     def _given_belief(self) -> Belief | None:
         if self.given is None:
             return None
-        speed = self.snapshot.speed or (math.hypot(*self.latest[1:3]) if self.latest else 0.0)
+        speed = self.snapshot.reading.speed or (
+            math.hypot(*self.latest[1:3]) if self.latest else 0.0
+        )
         return self.given.belief(speed, self._settings.tracking)
 
     def _restart(self, keep_given: bool) -> None:

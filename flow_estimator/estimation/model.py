@@ -33,13 +33,13 @@ from flow_estimator.estimation.motion import Motion
 from flow_estimator.estimation.operating_point import SLOWEST_WING, OperatingPoint
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.readout import Readout
-from flow_estimator.estimation.state import noise_levels
+from flow_estimator.estimation.speed_sensor import SensorModel
+from flow_estimator.estimation.state import BY_ANGLE, BY_SENSOR, BY_SPEED, held, noise_levels
 from flow_estimator.estimation.turning import Turning, TurnLags
 from flow_estimator.fitting.types import Floats
 from flow_estimator.samples.measurements import or_zero
 from flow_estimator.settings import Settings
 
-BY_SPEED, BY_ANGLE, BY_SENSOR = range(3)  # the measurements
 _DIFFUSE = 3.0  # speeds: the sigma of a prior that says nothing
 _LEAST_SPEED = 0.2  # of the usual one, to linearise about
 
@@ -68,13 +68,10 @@ class Memory:
     is_guessing: bool = True  # whether it still linearises about the operating point's flow
     lags: TurnLags = field(default_factory=TurnLags)
     drift_angle: DriftAngle = field(default_factory=DriftAngle)
-    # The path's direction, the speed along it and the sensor's reading, as `_held` gives them.
+    sensor: SensorModel = field(default_factory=SensorModel)
+    # The path's direction, and the speed along it, as `held` gives them.
     along: complex = 0j
     ahead: float = 0.0
-    reading: float = 0.0
-    sensor_height: float = math.nan  # m, at the sensor's first reading
-    sensor: tuple[float, float] = (math.nan, math.nan)  # its last reading, and that one's error
-    sensor_is_faulty: bool = False
 
 
 class TurnModel:
@@ -91,8 +88,10 @@ class TurnModel:
     def copy(self) -> TurnModel:
         """A model that can go on from here without changing this one."""
         other, memory = copy.copy(self), self.memory
-        lags, drift_angle = copy.copy(memory.lags), copy.copy(memory.drift_angle)
-        other.memory = replace(memory, lags=lags, drift_angle=drift_angle)
+        parts = {
+            name: copy.copy(getattr(memory, name)) for name in ("lags", "drift_angle", "sensor")
+        }
+        other.memory = replace(memory, **parts)
         other._readout = copy.copy(self._readout)
         return other
 
@@ -136,7 +135,7 @@ class TurnModel:
         state, speed, memory = self.state, self.point.speed, self.memory
         chances = last.chances if last else {}
         hold, course = chances.get(GROUND_SPEED_HOLD, 0.0), chances.get(COURSE_AS_HEADING, 0.0)
-        wrong = 1.0 if memory.sensor_is_faulty else chances.get(WRONG_SENSOR, 0.0)
+        wrong = 1.0 if memory.sensor.is_faulty else chances.get(WRONG_SENSOR, 0.0)
         turning = memory.lags.add(block, self.point.turn_rate)
         moves = self._motion.between(memory.last or block, block, turning, (hold, course, wrong))
         memory.climbed += or_zero(abs(block.height - (memory.last or block).height))
@@ -148,8 +147,8 @@ class TurnModel:
         flow, body = self.flow_for(last) / speed, block.body / speed
         crab = self._expected_crab(block, turning, last)
         through = (body - flow * block.nose.conjugate()) * cmath.exp(-1j * crab)
-        memory.along = _held(memory.along, cmath.rect(1.0, cmath.phase(block.nose) + crab))
-        memory.ahead = _held(memory.ahead, max(through.real, _LEAST_SPEED)).real
+        memory.along = held(memory.along, cmath.rect(1.0, cmath.phase(block.nose) + crab))
+        memory.ahead = held(memory.ahead, max(through.real, _LEAST_SPEED)).real
         flow *= memory.along.conjugate()
 
         # A blind measurement is taken over the ground, where it has no second harmonic.
@@ -167,8 +166,10 @@ class TurnModel:
         jumps[BY_SPEED, state.speed] = self.priors.throttle_jump
         jumps[BY_ANGLE, state.flow] = self.priors.flow_jump
         if reading > 0:
-            self._add_sensor_terms(design[BY_SENSOR], reading, block.height, turning)
-            self._add_sensor_jumps(jumps, reading, reading - through.real)
+            memory.sensor.fill_row(
+                design[BY_SENSOR], state, reading, block.height, memory.along, turning
+            )
+            memory.sensor.fill_jumps(jumps, state, reading, through.real, self.priors.sensor_jump)
         rows = np.array([True, self._has_angle, reading > 0])
         noise = self._noise(block, abs(through))[:, rows]
         path, track = cmath.exp(1j * crab), cmath.exp(1j * cmath.phase(body))
@@ -204,12 +205,12 @@ class TurnModel:
     def is_under_sail(self) -> bool:
         return self._readout.tacking > 0.01 and self.point.speed < self.priors.fastest_boat
 
-    def belief(self, posterior: Posterior, bank: Bank) -> Belief:
-        """The flow with its hidden terms in m/s, and the drift that the bank's weights give."""
+    def belief(self, posterior: Posterior, flow: Gaussian, bank: Bank) -> Belief:
+        """`flow` with the hidden terms in m/s, and the drift that the bank's weights give."""
         state, speed, widening = self.state, self.point.speed, self.priors.widening
         known = posterior.state.part([0, 1, *range(state.drift.start, state.drift.stop)])
         mean, covariance = speed * known.mean, (speed * widening) ** 2 * known.covariance
-        covariance[:2, :2] = posterior.flow.covariance
+        mean[:2], covariance[:2, :2] = flow.mean, flow.covariance
         place = Place(posterior.time, self.memory.last.height if self.memory.last else math.nan)
         drift = self._drift.mixed(widening**2 * bank.weights() @ bank.levels)
         return Belief.of(Gaussian(mean, covariance), place, drift)
@@ -284,28 +285,6 @@ class TurnModel:
         by_angle[state.lag], by_angle[state.sideslip] = ahead * block.yaw_rate, -ahead * turning.odd
         return design
 
-    def _add_sensor_terms(
-        self, row: Floats, reading: float, height: float, turning: Turning
-    ) -> None:
-        state, memory = self.state, self.memory
-        memory.reading = held = _held(memory.reading, reading).real
-        if math.isnan(memory.sensor_height):
-            memory.sensor_height = height
-        climbed = (height - memory.sensor_height) / 1000 if math.isfinite(height) else 0.0
-        row[state.scale], row[state.slow.stop - 1] = -held, 1.0
-        row[state.sensor_by_heading] = memory.along.real, memory.along.imag
-        row[state.sensor_terms] = held - 1, -held * climbed, turning.size
-
-    def _add_sensor_jumps(self, jumps: Floats, reading: float, error: float) -> None:
-        """Say what an outlier would mean, by what has changed by over 4% since the last reading."""
-        (old_reading, old_error), self.memory.sensor = self.memory.sensor, (reading, error)
-        if abs(error - old_error) > max(0.04, abs(reading - old_reading) / 2):
-            jumps[BY_SENSOR, self.state.scale] = self.priors.sensor_jump
-        elif abs(reading - old_reading) > 0.04:  # the sensor confirms a change of throttle
-            jumps[[BY_SPEED, BY_SENSOR], self.state.speed] = 1.0
-        else:
-            jumps[BY_SENSOR, self.state.flow] = self.priors.sensor_jump
-
     def _noise(self, block: Block, speed: float) -> Floats:
         """`speed` is the speed through the flow, over the usual one."""
         point, noise = self.point, np.zeros((level.LEVELS, 3))
@@ -322,11 +301,3 @@ class TurnModel:
         noise[level.ROUGHNESS] = (self.priors.low_speed * missing) ** 2
         noise[level.BRIEF, :BY_SENSOR] = noise[level.SENSOR, BY_SENSOR] = brief
         return noise
-
-
-def _held(held: complex, value: complex) -> complex:
-    """The design follows a measurement only past a dead band of 7%.
-
-    Otherwise it would share that measurement's noise, and a straight leg would seem to be a turn.
-    """
-    return value if abs(value - held) > 0.07 * abs(value) else held

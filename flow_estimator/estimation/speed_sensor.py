@@ -1,4 +1,4 @@
-"""Finds a speed sensor that does not follow the speed through the flow."""
+"""What a speed sensor measures, and the signs that it is faulty."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ import math
 from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.filter import Posterior
 from flow_estimator.estimation.hypotheses import WRONG_SENSOR
-from flow_estimator.estimation.state import State
+from flow_estimator.estimation.state import BY_SENSOR, BY_SPEED, State, held
+from flow_estimator.estimation.turning import Turning
+from flow_estimator.fitting.types import Floats
 
 STUCK, GROUND_SPEED, FOULED = (
     "relative_speed_stuck",
@@ -16,6 +18,45 @@ STUCK, GROUND_SPEED, FOULED = (
 )
 FAULTS = (STUCK, GROUND_SPEED, FOULED, WRONG_SENSOR)
 _CHANGE = 0.1  # of the speed: more than a sound sensor can be off by
+
+
+class SensorModel:
+    """The sensor's part of a step. Readings and speeds are fractions of the usual speed."""
+
+    def __init__(self) -> None:
+        self.reading = self._error = math.nan  # the last ones
+        self._held, self._first_height, self.is_faulty = 0.0, math.nan, False
+
+    def fill_row(
+        self,
+        row: Floats,
+        state: State,
+        reading: float,
+        height: float,
+        along: complex,
+        turning: Turning,
+    ) -> None:
+        """Add the sensor's own errors to the row of the speed through the flow."""
+        self._held = size = held(self._held, reading).real
+        if math.isnan(self._first_height):
+            self._first_height = height
+        climbed = (height - self._first_height) / 1000 if math.isfinite(height) else 0.0
+        row[state.scale], row[state.slow.stop - 1] = -size, 1.0
+        row[state.sensor_by_heading] = along.real, along.imag
+        row[state.sensor_terms] = size - 1, -size * climbed, turning.size
+
+    def fill_jumps(
+        self, jumps: Floats, state: State, reading: float, speed: float, share: float
+    ) -> None:
+        """Say what an outlier would mean, by what has changed by over 4% since the last reading."""
+        change, new_error = abs(reading - self.reading), abs(reading - speed - self._error)
+        self.reading, self._error = reading, reading - speed
+        if new_error > max(0.04, change / 2):
+            jumps[BY_SENSOR, state.scale] = share
+        elif change > 0.04:  # the sensor confirms a change of throttle
+            jumps[[BY_SPEED, BY_SENSOR], state.speed] = 1.0
+        else:
+            jumps[BY_SENSOR, state.flow] = share
 
 
 class StuckSensorDetector:

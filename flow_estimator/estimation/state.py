@@ -20,6 +20,8 @@ _VEHICLES, _RESTLESSNESS = 31, np.array([-0.6, 1.2])  # the last in sigmas
 LAGS = np.array([0.02, 0.08, 0.3, 1.0])  # of slip and speed behind the yaw rate, in half turns
 WAVES = np.array([1.0, 2.5])  # of the flow's profile, in one `Priors.layer_height`
 
+BY_SPEED, BY_ANGLE, BY_SENSOR = range(3)  # the measurements
+
 # The noise levels. FIXED is 1 in every filter.
 LEVELS = 13
 (
@@ -108,3 +110,11 @@ def turn_shapes(rate: float) -> tuple[float, float, float, float]:
     x = rate * math.sqrt(10 / (9 + rate * rate))  # a wild turn is not extrapolated to
     soft = x * math.sqrt(1.04 / (x * x + 0.04))
     return x, soft, x * x, soft * x
+
+
+def held(old: complex, value: complex) -> complex:
+    """The design follows a measurement only past a dead band of 7%.
+
+    Otherwise it would share that measurement's noise, and a straight leg would seem to be a turn.
+    """
+    return value if abs(value - old) > 0.07 * abs(value) else old

@@ -54,6 +54,7 @@ class TurnFilter:
         self.settings, self._priors, self._history = settings, priors, history
         self.is_confirmed = False  # whether a manoeuvre has been fitted with it
         self.has_started = False  # whether its flow has been good enough to publish
+        self.faults = frozenset[str]()  # the codes of the warnings that it gives
         self.blocks: list[Block] = []  # with those that were left out
         self._base: _Base | None = None
         self._next_base: _Base | None = None  # as it was after the older half of the blocks
@@ -239,7 +240,7 @@ class TurnFilter:
         self._count, self._guessed = self._count + 1, self._guessed + model.memory.is_guessing
         if block.reading > 0 and model.state.has_sensor:
             self._scale_fault = self._scale_watch.fault(posterior, model.state, abs(through))
-            model.memory.sensor_is_faulty = self._scale_fault == FOULED
+            model.memory.sensor.is_faulty = self._scale_fault == FOULED
         if self._count % _CHECKPOINT_STEPS == 0 and self._count > 3 * _CHECKPOINT_STEPS:
             best = likeliest(bank.weights(), 8)[0]
             self._checkpoints.append((block.time, best, bank.subset(best)))

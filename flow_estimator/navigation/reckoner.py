@@ -15,8 +15,7 @@ import numpy as np
 from flow_estimator.estimation.bank import Bank, Step
 from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.model import BY_ANGLE, BY_SENSOR
-from flow_estimator.estimation.state import FIXED
+from flow_estimator.estimation.state import BY_ANGLE, BY_SENSOR, FIXED
 from flow_estimator.estimation.turn_filter import TurnFilter
 from flow_estimator.fitting.types import Floats
 from flow_estimator.samples.arrays import Samples
@@ -90,7 +89,7 @@ class DeadReckoner:
         speed, mean, covariance = model.point.speed, bank.means[0], bank.covariances[0]
         # The model is linearised about a guess: that the vehicle goes on as in the last block.
         guess = self._through + flow * block.nose.conjugate()
-        before = model.memory.sensor[0]
+        before = model.memory.sensor.reading
         reading = max(block.reading, 1e-9) if self._has_sensor else math.nan  # zero is a stop
         step = model.step(
             replace(block, body=guess, white=(0.0, 0.0), scatter=(0.0, 0.0), reading=reading),
@@ -100,7 +99,7 @@ class DeadReckoner:
         step.design[BY_ANGLE, model.state.deviation] *= abs(self._through) / self._usual_speed
         # With no velocity to check it against, any change of the reading is the throttle's.
         step.prediction.noise[FIXED, model.state.speed] += (
-            or_zero(model.memory.sensor[0] - before) ** 2
+            or_zero(model.memory.sensor.reading - before) ** 2
         )
         bank.predict(step.prediction)
         if len(step.values) > BY_SENSOR:

@@ -100,7 +100,8 @@ class History:
             saved_at=time.time(),
             flow=pipeline.flow(),
             position=self.placed.position(latest),
-            speed=pipeline.snapshot.speed or (pipeline.given.speed if pipeline.given else 0.0),
+            speed=pipeline.snapshot.reading.speed
+            or (pipeline.given.speed if pipeline.given else 0.0),
             frame_id=frame_id,
             samples=tuple(self.placed.kept[SAMPLES]),
             calibration=pipeline.calibration(),

@@ -17,7 +17,6 @@ from flow_estimator.estimation.checks import SIDEWAYS_CODES
 from flow_estimator.estimation.turn_filter import TurnFilter
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.maneuvers.stretch import CutTurn, Evidence, ManeuverStretch
-from flow_estimator.navigation.check import Check
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.settings import Settings
 from flow_estimator.tracking import ground
@@ -37,10 +36,9 @@ WARNINGS = (
 )
 
 
-def of_turns(
-    turns: TurnFilter, vehicle: Evidence, before: frozenset[str], after_maneuver: bool
-) -> frozenset[str]:
+def of_turns(turns: TurnFilter, vehicle: Evidence, after_maneuver: bool) -> frozenset[str]:
     """The codes of the warnings that stand. Those on the vehicle's terms wait for a manoeuvre."""
+    before = turns.faults
     standing = {code: code == turns.sensor_fault for code in speed_sensor.FAULTS}
     may_be_new = after_maneuver or not turns.is_confirmed or NO_SIGN in before
     may_be_unfelt = turns.has_started and may_be_new and vehicle.type != "marine"
@@ -65,11 +63,6 @@ def of_turns(
         offset = abs(terms["heading_offset_deg"] - settings.calibration.heading_offset_deg)
         standing[MOUNTING] = offset - 2 * terms["heading_offset_sigma_deg"] > 20.0
     return frozenset(code for code in (*standing, *before) if standing.get(code, True))
-
-
-def of_vehicle(is_suspect: bool, check: Check | None) -> frozenset[str]:
-    standing = {MULTIROTOR: is_suspect, FAILING: check is not None and check.is_failing}
-    return frozenset(code for code, stands in standing.items() if stands)
 
 
 def rejection(stretch: ManeuverStretch, error: FitError) -> Rejection:

@@ -6,7 +6,6 @@ any, takes the stretch. When a filter's phase ends, its flow is kept as a prior,
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from flow_estimator.errors import FitError
 from flow_estimator.estimation import calibration
 from flow_estimator.estimation.blocks import Averager, Block
 from flow_estimator.estimation.checks import WRONG_FRAME_CODES, Start
+from flow_estimator.estimation.drift import Belief
 from flow_estimator.estimation.filter import Filter
 from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.turn_filter import TurnFilter
@@ -33,6 +33,7 @@ from flow_estimator.settings import Settings
 from flow_estimator.tracking import causes, ground, readings
 from flow_estimator.tracking.maneuver import ManeuverFit
 from flow_estimator.tracking.phases import FORGETTING, Event, Phase, next_phase
+from flow_estimator.tracking.readings import Reading
 from flow_estimator.tracking.records import Estimate, Rejection
 from flow_estimator.tracking.snapshot import Snapshot
 from flow_estimator.tracking.tilt import TiltFilter
@@ -56,7 +57,9 @@ class Estimator:
         self._turns: TurnFilter | None = None
         self.tilt = TiltFilter(history)
         self._vehicle, self._frames_are_right = Evidence(), False
-        self._known = Snapshot()
+        self._phase, self._evidence = Phase.UNKNOWN, Event.STARTED
+        self._reading, self._calibration = Reading(), dict[str, float]()
+        self._prior: Belief | None = None
         self._reckoning: Reckoning | None = None
 
     def update(self, stretch: Stretch, settings: Settings) -> Snapshot:
@@ -78,19 +81,23 @@ class Estimator:
         except np.linalg.LinAlgError:  # absurd input has overflowed a filter
             overflowed = True
             self._start_again()
-        known = self._known
-        if known.prior is not None and known.overrules(known.prior):
-            known = self._known = replace(known, prior=None)
-        check = self._check.result if self._check else None
-        return replace(
-            known,
-            epoch=stretch.epoch,
-            faults=known.faults | causes.of_vehicle(self._is_suspect, check),
-            reckoning=self._reckoning,
-            check=check,
-            outcome=outcome,
-            overflowed=overflowed,
-        )
+        snapshot = self._snapshot(stretch.epoch, outcome, overflowed)
+        if self._prior is not None and snapshot.overrules(self._prior):
+            self._prior = None
+        return snapshot
+
+    def _snapshot(
+        self, epoch: int, outcome: Estimate | Rejection | None = None, overflowed: bool = False
+    ) -> Snapshot:
+        vehicle, check = self._vehicle, self._check.result if self._check else None
+        standing = {
+            causes.MULTIROTOR: vehicle.leans and not (vehicle.tilts or self._reading.is_confirmed),
+            causes.NO_TILT: vehicle.is_rotorcraft and self.tilt.lacks_tilt,
+            causes.FAILING: check is not None and check.is_failing,
+        }
+        faults = self._faults.union(code for code, stands in standing.items() if stands)
+        known = self._phase, self._evidence, self._reading, self._prior, faults, self._calibration
+        return Snapshot(epoch, *known, self._reckoning, check, outcome, overflowed)
 
     # The phase.
 
@@ -106,34 +113,31 @@ class Estimator:
         return True
 
     def _enter(self, event: Event) -> None:
-        known = self._known
-        if (phase := next_phase(known.phase, event)) is None:
+        before = self._phase
+        if (phase := next_phase(before, event)) is None:
             return
-        if phase is Phase.HOVERING and known.phase is not phase:
+        if phase is Phase.HOVERING and before is not phase:
             self._drop_unconfirmed_filter()
         if event in FORGETTING:
-            self._known = Snapshot(calibration=known.calibration)
-        elif phase is not known.phase and not (phase in _BY_TURNS and known.phase in _BY_TURNS):
+            self._reading, self._prior = Reading(), None
+        elif phase is not before and not (phase in _BY_TURNS and before in _BY_TURNS):
             self._keep_as_prior()
-        if (phase, event) != (self._known.phase, self._known.evidence):
-            self._known = replace(self._known, phase=phase, evidence=event)
+        self._phase, self._evidence = phase, event
 
     def _keep_as_prior(self) -> None:
-        known = self._known
-        prior = known.prior if causes.NO_SIGN in known.faults else known.belief or known.prior
-        self._known = Snapshot(0, known.phase, known.evidence, None, prior, known.speed)
-        self._known = replace(self._known, calibration=known.calibration)
+        if self._reading.belief is not None and causes.NO_SIGN not in self._faults:
+            self._prior = self._reading.belief
+        self._reading = Reading(speed=self._reading.speed)
 
     @property
     def _is_rotorcraft(self) -> bool:
         """A guess does not count against a vehicle whose turns are showing a flow."""
-        shows_flow = self._known.phase is Phase.UNDER_WAY and self._known.is_confirmed
+        shows_flow = self._phase is Phase.UNDER_WAY and self._reading.is_confirmed
         return self._vehicle.is_rotorcraft or (self._vehicle.tilts and not shows_flow)
 
     @property
-    def _is_suspect(self) -> bool:
-        """Whether it leans as a multirotor does, and nothing shows what it is."""
-        return self._vehicle.leans and not (self._vehicle.tilts or self._known.is_confirmed)
+    def _faults(self) -> frozenset[str]:
+        return self._turns.faults if self._turns else frozenset()
 
     # A boat, an AUV or a fixed wing.
 
@@ -155,12 +159,12 @@ class Estimator:
         """Whether the filter takes the block. If not, the block gives an event."""
         if (turns := self._turns) is None:
             return False
-        event = ground.event_of(block, turns, self._vehicle, causes.NO_SIGN in self._known.faults)
+        event = ground.event_of(block, turns, self._vehicle, causes.NO_SIGN in turns.faults)
         if event is None and turns.add(block):
             return True
         if event is Event.TAKE_OFF or event is Event.NEW_SPEED:
-            if self._known.evidence in (Event.TAKE_OFF, Event.NEW_SPEED):  # one might be a spike
-                turns.filter.is_published &= self._known.evidence is Event.NEW_SPEED
+            if self._evidence in (Event.TAKE_OFF, Event.NEW_SPEED):  # one might be a spike
+                turns.filter.is_published &= self._evidence is Event.NEW_SPEED
                 self._turns = None
                 return False
         elif event is None:
@@ -172,7 +176,7 @@ class Estimator:
     def _start_from_legs(self) -> bool:
         """Legs alone can start a filter, or replace one that has taken no block for two minutes."""
         turns, waiting = self._turns, self._waiting
-        if turns is not None and (waiting.duration < 120 or self._known.phase is not Phase.STOPPED):
+        if turns is not None and (waiting.duration < 120 or self._phase is not Phase.STOPPED):
             return False
         if (start := waiting.start(self._settings)) is None:
             return False
@@ -183,7 +187,7 @@ class Estimator:
 
     def _add_maneuver(self, stretch: ManeuverStretch, is_free: bool) -> Estimate | Rejection | None:
         if not is_free:
-            return Rejection(*stretch.span, "on_ground", self._known.evidence.value)
+            return Rejection(*stretch.span, "on_ground", self._evidence.value)
         is_guess = self._is_rotorcraft
         try:
             fit = ManeuverFit.of(stretch, self._settings)
@@ -193,51 +197,40 @@ class Estimator:
                 return None  # a multirotor's turn shows no wind
             turns.is_confirmed = self._frames_are_right = True
             self._read_turns(Event.GOOD_TURN)
-            fit = self._finish(fit, turns)
+            if self._settings.vehicle_model:
+                fit = fit.refined(turns, self._settings)
+                self._calibration = self._calibration | calibration.as_settings(fit.terms)
+            else:
+                self._reading = readings.of_paper_fit(self._reading, fit, self._settings)
         except FitError as error:
             if error.code in WRONG_FRAME_CODES:
                 self._drop_unconfirmed_filter()
             return None if is_guess else causes.rejection(stretch, error)
-        return fit.estimate(self._known.at(fit.place))
+        return fit.estimate(self._snapshot(stretch.epoch).at(fit.place))
 
     def _filter_for(self, fit: ManeuverFit) -> TurnFilter:
         """The filter that has had this turn. Raises `FitError` for a turn on the ground."""
         (first, last), turns = fit.stretch.span, self._turns
         if turns is not None:
-            if self._vehicle.in_air is None and ground.is_taxiing(
-                turns, self._vehicle, fit.start, fit.place.height
-            ):
+            if ground.is_taxiing(turns, self._vehicle, fit.start, fit.place.height):
                 self._enter(Event.LANDING)
                 raise causes.taxi_turn(fit.speed, turns.speed)
             turns.allow_speed(abs(fit.start.speed))
         under_way = (last - first - fit.stretch.stopped) * float(fit.start.inliers.mean())
         if turns is None or turns.seconds_used(first, last) < under_way / 2:
-            turns = self._begin(
-                [b for b in turns.blocks if b.end > first] if turns else [], fit.start
-            )
+            in_turn = [block for block in turns.blocks if block.end > first] if turns else []
+            turns = self._begin(in_turn, fit.start)
         turns.review(fit.start)
         if not turns.seconds_used(first, last):
             raise FitError("the vehicle was not going ahead in the turn", "poor_fit")
         return turns
-
-    def _finish(self, fit: ManeuverFit, turns: TurnFilter) -> ManeuverFit:
-        """Refine the paper's fit by the vehicle model. Without that model, track the fit."""
-        known = self._known
-        if not self._settings.vehicle_model:
-            self._known = readings.of_paper_fit(known, fit, self._settings)
-            return fit
-        fit = fit.refined(turns, self._settings)
-        self._known = replace(
-            known, calibration={**known.calibration, **calibration.as_settings(fit.terms)}
-        )
-        return fit
 
     def _begin(self, earlier: list[Block], start: Start) -> TurnFilter:
         """Start a filter with these blocks and with the waiting ones."""
         by_time = {block.time: block for block in (*earlier, *self._waiting.blocks)}
         if not by_time:
             raise FitError("the turn has too few samples", "too_few_samples")
-        if self._known.phase in _BY_TURNS:
+        if self._phase in _BY_TURNS:
             self._keep_as_prior()
         blocks = [by_time[time] for time in sorted(by_time)]
         self._turns = TurnFilter(blocks, start, self._settings, self._priors, self._history)
@@ -247,26 +240,27 @@ class Estimator:
     def _read_turns(self, event: Event) -> None:
         self._enter(event)
         if self._turns is not None and self._settings.vehicle_model:
-            after_maneuver = event is Event.GOOD_TURN
-            self._known = readings.of_turns(self._known, self._turns, self._vehicle, after_maneuver)
+            self._reading = readings.of_turns(self._turns, self._vehicle, event is Event.GOOD_TURN)
 
     def _drop_unconfirmed_filter(self) -> None:
         """A frame may be wrong, or this is a multirotor. Only a good turn outweighs that."""
-        known, turns = self._known, self._turns
-        if turns is not None and (not self._frames_are_right or causes.NO_SIGN in known.faults):
-            turns.filter.is_published, self._turns = False, None
+        if self._turns is not None and (
+            not self._frames_are_right or causes.NO_SIGN in self._faults
+        ):
+            self._turns.filter.is_published, self._turns = False, None
             self._waiting.clear()
-            if known.phase in _BY_TURNS:
-                self._known = Snapshot(prior=known.prior, calibration=known.calibration)
+            if self._phase in _BY_TURNS:
+                self._phase, self._evidence, self._reading = Phase.UNKNOWN, Event.STARTED, Reading()
 
     # Dead reckoning, a multirotor, and new settings.
 
     @property
     def _navigable(self) -> TurnFilter | None:
         """The filter, if its flow is published and it knows the path's angle to the heading."""
-        known, settings = self._known, self._settings
-        has_model = settings.vehicle_model and settings.method == "xypsi"
-        return self._turns if has_model and known.belief and known.phase in _BY_TURNS else None
+        has_model = self._settings.vehicle_model and self._settings.method == "xypsi"
+        return (
+            self._turns if has_model and self._reading.belief and self._phase in _BY_TURNS else None
+        )
 
     def _reckon(self, stretch: BlindStretch) -> Reckoning | None:
         is_due = stretch.edges[0] - stretch.since < self._settings.dead_reckoning.max_duration
@@ -274,12 +268,12 @@ class Estimator:
         return self._navigator.add(stretch, turns) if turns and is_due else None
 
     def _add_tilt(self, stretch: Stretch) -> None:
-        was_flying = self._known.phase not in (Phase.UNKNOWN, Phase.ON_GROUND)
-        event = self.tilt.add(stretch, self._settings, was_flying or self._known.prior is not None)
-        if event is not None:
+        was_flying = self._phase not in (Phase.UNKNOWN, Phase.ON_GROUND) or self._prior is not None
+        if event := self.tilt.add(stretch, self._settings, was_flying):
             self._enter(event)
-        wing = self._turns if self._turns and self._turns.is_confirmed else None
-        self._known = readings.of_tilt(self._known, self.tilt, wing)
+        if self._phase is Phase.HOVERING:
+            self._reading = readings.of_tilt(self.tilt, self._turns)
+            self._calibration = self._calibration | self.tilt.calibration
 
     def _configure(self, settings: Settings) -> None:
         if settings is self._settings:
@@ -294,6 +288,6 @@ class Estimator:
 
     def _start_again(self) -> None:
         self._keep_as_prior()
-        self._known = replace(self._known, phase=Phase.UNKNOWN, evidence=Event.STARTED)
+        self._phase, self._evidence = Phase.UNKNOWN, Event.STARTED
         self._turns, self.tilt, self._averager = None, TiltFilter(self._history), Averager()
         self._waiting.clear()

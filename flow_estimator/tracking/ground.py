@@ -52,7 +52,7 @@ def event_of_slow(block: Block, turns: TurnFilter, vehicle: Evidence) -> Event |
 def is_taxiing(turns: TurnFilter, vehicle: Evidence, fit: Start, height: float) -> bool:
     """Whether a turn with this fit, after the filter's flight, was on the ground."""
     speed, flow = abs(fit.speed), Gaussian(np.array([fit.flow]).view(float), np.zeros((2, 2)))
-    if not (_may_fly(turns, vehicle) and speed < 0.6 * turns.speed):
+    if vehicle.in_air or not (_may_fly(turns, vehicle) and speed < 0.6 * turns.speed):
         return False
     lost_flow = _is_calm(flow, speed) and not may_be_on_wheels(turns, vehicle)
     return lost_flow or (_climb(turns, height) < -_ALOFT and speed < STALL * turns.speed)

@@ -1,9 +1,9 @@
-"""What each model puts into the snapshot after it has taken a stretch."""
+"""What each model says of the flow after it has taken a stretch."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,88 +14,73 @@ from flow_estimator.maneuvers.stretch import Evidence
 from flow_estimator.settings import Settings
 from flow_estimator.tracking import causes, ground
 from flow_estimator.tracking.maneuver import ManeuverFit, bounded
-from flow_estimator.tracking.phases import Phase
 from flow_estimator.tracking.records import Cruise
-from flow_estimator.tracking.snapshot import Snapshot
 from flow_estimator.tracking.tilt import TiltFilter
 
 
-def of_turns(
-    known: Snapshot, turns: TurnFilter, vehicle: Evidence, after_maneuver: bool
-) -> Snapshot:
+class Reading(NamedTuple):
+    belief: Belief | None = None
+    speed: float = 0.0  # m/s: the usual one through the flow, or 0 if it is not known
+    seen_at: float = -math.inf  # when all of the flow was last seen, as in a turn
+    source: str = ""  # what else keeps the flow current: "speed sensor", "tilt" or nothing
+    is_confirmed: bool = False  # whether a turn or a tilt has shown a flow that wheels would not
+    cruise: Cruise | None = None
+
+
+def of_turns(turns: TurnFilter, vehicle: Evidence, after_maneuver: bool) -> Reading:
     """The flow starts with a good turn, or once legs have shown it. From then on it goes on."""
     posterior, memory = turns.posterior, turns.model.memory
     if posterior is None or memory.last is None or memory.last_turn is None:
-        return known
-    may_be_unfelt = ground.unfelt_flow(turns, vehicle)
-    is_known = posterior.flow.covariance.trace() < (0.3 * turns.speed) ** 2
+        return Reading()
+    unfelt = ground.unfelt_flow(turns, vehicle)
     if not turns.has_started:
-        turns.has_started = turns.is_confirmed or (
-            bool(is_known) and not (may_be_unfelt and ground.shows_no_flow(turns))
-        )
-    faults = causes.of_turns(turns, vehicle, known.faults, after_maneuver)
+        is_known = bool(posterior.flow.covariance.trace() < (0.3 * turns.speed) ** 2)
+        is_felt = not (unfelt and ground.shows_no_flow(turns))
+        turns.has_started = turns.is_confirmed or (is_known and is_felt)
+    turns.faults = causes.of_turns(turns, vehicle, after_maneuver)
     is_confirmed = turns.is_confirmed and not ground.may_be_on_wheels(turns, vehicle)
-    if not turns.has_started or (vehicle.leans and not is_confirmed):
-        turns.filter.is_published = False
-        return replace(known, belief=None, cruise=None, is_confirmed=False, faults=faults)
+    is_shown = turns.has_started and (is_confirmed or not vehicle.leans)
+    unfelt *= causes.NO_SIGN in turns.faults
+    turns.filter.is_published = is_shown and not unfelt
+    if not is_shown:
+        return Reading()
     flow = bounded(turns.speed, posterior.flow, turns.settings)[1]
-    if unfelt := may_be_unfelt * (causes.NO_SIGN in faults):
-        flow = flow.widened(unfelt**2 * np.eye(2))
-    turns.filter.is_published = not unfelt
-    return replace(
-        known,
-        belief=turns.model.belief(replace(posterior, flow=flow), turns.filter.bank),
-        speed=turns.speed,
-        seen_at=memory.last_turn.end,
-        source="speed sensor" if memory.last.reading > 0 and not turns.sensor_fault else "",
-        is_confirmed=is_confirmed,
-        faults=faults,
-        cruise=Cruise(
-            posterior.time,
-            *turns.cruise(),
-            turns.measured.turn_rate,
-            turns.measured.turn_rate_sigma,
-        ),
+    flow = flow.widened(unfelt**2 * np.eye(2)) if unfelt else flow
+    point = turns.measured
+    return Reading(
+        turns.model.belief(posterior, flow, turns.filter.bank),
+        turns.speed,
+        memory.last_turn.end,
+        "speed sensor" if memory.last.reading > 0 and not turns.sensor_fault else "",
+        is_confirmed,
+        Cruise(posterior.time, *turns.cruise(), point.turn_rate, point.turn_rate_sigma),
     )
 
 
-def of_tilt(known: Snapshot, tilt: TiltFilter, wing: TurnFilter | None) -> Snapshot:
+def of_tilt(tilt: TiltFilter, wing: TurnFilter | None) -> Reading:
     """`wing` is a VTOL's other filter."""
-    if tilt.lacks_tilt:
-        return replace(known, faults=frozenset({causes.NO_TILT}))
-    if known.phase is not Phase.HOVERING or tilt.posterior is None or tilt.last is None:
-        return replace(known, faults=frozenset())
-    flow, nose = tilt.posterior.flow, np.array([tilt.last.nose.real, tilt.last.nose.imag])
-    if wing is not None:  # its pusher may hold it against the wind, which the tilt does not show
+    posterior, block = tilt.posterior, tilt.last
+    if posterior is None or block is None:
+        return Reading()
+    flow, nose = posterior.flow, np.array([block.nose.real, block.nose.imag])
+    if wing is not None and wing.is_confirmed:
+        # Its pusher may hold it against the wind, which the tilt does not show.
         flow = flow.widened(abs(wing.flow) ** 2 * np.outer(nose, nose))
-    return replace(
-        known,
-        belief=tilt.belief(flow),
-        speed=abs(tilt.last.velocity - tilt.posterior.vector),
-        seen_at=tilt.posterior.time,
-        source="tilt",
-        is_confirmed=True,
-        faults=frozenset(),
-        calibration={**known.calibration, **tilt.calibration},
-    )
+    speed = abs(block.velocity - posterior.vector)
+    return Reading(tilt.belief(flow), speed, posterior.time, "tilt", is_confirmed=True)
 
 
-def of_paper_fit(known: Snapshot, fit: ManeuverFit, settings: Settings) -> Snapshot:
+def of_paper_fit(before: Reading, fit: ManeuverFit, settings: Settings) -> Reading:
     """Without the vehicle model: a Kalman filter over the fits, which restarts on a surprise."""
     flow = fit.flow
-    if known.belief and (predicted := known.belief.at(fit.place)).agrees_with(flow):
+    if before.belief and (predicted := before.belief.at(fit.place)).agrees_with(flow):
         gain = predicted.covariance @ np.linalg.inv(predicted.covariance + flow.covariance)
-        covariance, mean = (
-            gain @ flow.covariance,
+        mean, covariance = (
             predicted.mean + gain @ (flow.mean - predicted.mean),
+            gain @ flow.covariance,
         )
         flow = Gaussian(mean, (covariance + covariance.T) / 2)
     drift = Drift.usual(settings.tracking, fit.speed, math.hypot(*flow.mean))
-    return replace(
-        known,
-        belief=Belief.of(flow, fit.place, drift),
-        speed=fit.speed,
-        seen_at=fit.place.time,
-        is_confirmed=True,
-        cruise=fit.cruise(),
+    return Reading(
+        Belief.of(flow, fit.place, drift), fit.speed, fit.place.time, "", True, fit.cruise()
     )

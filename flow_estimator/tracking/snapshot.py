@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -12,7 +11,8 @@ from flow_estimator.navigation.check import Check
 from flow_estimator.navigation.reckoner import Reckoning
 from flow_estimator.tracking.causes import NO_SIGN
 from flow_estimator.tracking.phases import Event, Phase
-from flow_estimator.tracking.records import Cruise, Estimate, Rejection
+from flow_estimator.tracking.readings import Reading
+from flow_estimator.tracking.records import Estimate, Rejection
 
 
 @dataclass(frozen=True)
@@ -20,19 +20,18 @@ class Snapshot:
     epoch: int = 0
     phase: Phase = Phase.UNKNOWN
     evidence: Event = Event.STARTED  # for that phase
-    belief: Belief | None = None  # the filter's
+    reading: Reading = Reading()  # of this phase's model
     prior: Belief | None = None  # from an earlier phase or an earlier filter
-    speed: float = 0.0  # m/s: the usual one through the flow, or 0 if it is not known
-    seen_at: float = -math.inf  # when all of the flow was last seen, as in a turn
-    source: str = ""  # what else keeps the flow current: "speed sensor", "tilt" or nothing
-    is_confirmed: bool = False  # whether a turn or a tilt has shown a flow that wheels would not
     faults: frozenset[str] = frozenset()  # the codes of the warnings that stand
     calibration: Mapping[str, float] = field(default_factory=dict)
-    cruise: Cruise | None = None
     reckoning: Reckoning | None = None  # the latest, from this outage or an earlier one
     check: Check | None = None
     outcome: Estimate | Rejection | None = None  # if the stretch was a manoeuvre
     overflowed: bool = False  # whether the stretch made a filter overflow and start again
+
+    @property
+    def belief(self) -> Belief | None:
+        return self.reading.belief
 
     def at(self, place: Place, given: Belief | None = None) -> Gaussian | None:
         """The flow that is predicted there, improved by each prior that agrees with it."""
@@ -47,7 +46,11 @@ class Snapshot:
 
     def overrules(self, prior: Belief) -> bool:
         """Whether the flow has been seen since the prior's time, and was another."""
-        if self.belief is None or not self.is_confirmed or self.seen_at <= prior.place.time:
+        if (
+            self.belief is None
+            or not self.reading.is_confirmed
+            or self.reading.seen_at <= prior.place.time
+        ):
             return False
         place = self.belief.place
         return not self.belief.at(place).agrees_with(prior.at(place))

@@ -36,7 +36,7 @@ class Monitor:
             self._faults = snapshot.faults
         if snapshot.overflowed:
             notices.event("filter_overflowed")
-        if snapshot.source == "tilt":
+        if snapshot.reading.source == "tilt":
             self._has_tilt = True
             notices.clear(*FRAME_CODES)  # a multirotor does not go where it points
         if snapshot.belief is not None and "no_headway" not in self._proven:
@@ -83,16 +83,18 @@ class Monitor:
             state = state if waiting.state == "waiting_for_turn" else waiting.state
             message = f"the flow is from {given.source}, {age:.0f} s old; {waiting.message}"
             return Status("stale" if age > max_age else state, message)
-        turn_age = max(now - (snapshot.seen_at if snapshot.belief else belief.place.time), 0.0)
-        age = now - belief.place.time if snapshot.source else turn_age
+        turn_age = max(
+            now - (snapshot.reading.seen_at if snapshot.belief else belief.place.time), 0.0
+        )
+        age = now - belief.place.time if snapshot.reading.source else turn_age
         if age > max_age:
             return Status("stale", f"the flow is stale, {age:.0f} s old; {waiting.message}")
         if snapshot.belief is None:
             return Status("tracking", f"the flow is {age:.0f} s old; {snapshot.evidence.value}")
-        if snapshot.source == "tilt":
+        if snapshot.reading.source == "tilt":
             guess = f"; {snapshot.evidence.value}" * (snapshot.evidence is Event.GUESSED_AIRBORNE)
             return Status("tracking", f"the wind is from the multirotor's tilt{guess}")
-        sensor = ", and the speed sensor since" if snapshot.source else ""
+        sensor = ", and the speed sensor since" if snapshot.reading.source else ""
         return Status("tracking", f"the flow is from a turn {turn_age:.0f} s ago{sensor}")
 
     def waiting(self, snapshot: Snapshot, has_velocity: bool) -> tuple[str, Status]:
