@@ -271,13 +271,12 @@
       trim_roll_sigma_deg: 1.0
 
     tracking:
-      # How much the flow may change in an hour, as a tide does, as a fraction of the vehicle's
-      # speed plus the flow's.
+      # The most that the flow usually changes in an hour, as a tide does, as a fraction of the
+      # vehicle's speed plus the flow's.
       # A number from 0 to 10.
       drift_per_hour: 0.2
 
-      # How much the flow may differ a kilometre away. Past a few kilometres it grows as the root of
-      # the distance.
+      # How much the flow may differ a kilometre away. It grows as the root of the distance.
       # A number from 0 to 10 m/s.
       drift_per_km: 0.004
 
@@ -296,8 +295,8 @@
       max_duration: 3600.0
 
     output:
-      # How often ~/flow, ~/relative_velocity and ~/markers are republished. Below 0.5, each update
-      # of the filter is also published at once.
+      # How often ~/flow and the topics that go with it are published. Below 0.5, each update of the
+      # filter is also published at once.
       # A number from 0.01 to 50 Hz.
       rate: 1.0
 
@@ -305,7 +304,7 @@
       # or odom where it names none.
       frame_id: ""
 
-      # The frame of ~/relative_velocity.
+      # The frame of the velocities that turn with the vehicle.
       body_frame_id: "base_link"
 
       # The markers show the drift over this time.

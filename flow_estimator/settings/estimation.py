@@ -204,14 +204,13 @@ class DeadReckoningSettings:
 class TrackingSettings:
     drift_per_hour: float = setting(
         0.2,
-        "How much the flow may change in an hour, as a tide does, as a fraction of the vehicle's "
-        "speed plus the flow's.",
+        "The most that the flow usually changes in an hour, as a tide does, as a fraction of the "
+        "vehicle's speed plus the flow's.",
         limits=(0.0, 10.0),
     )
     drift_per_km: float = setting(
         0.004,
-        "How much the flow may differ a kilometre away. Past a few kilometres it grows as "
-        "the root of the distance.",
+        "How much the flow may differ a kilometre away. It grows as the root of the distance.",
         unit="m/s",
         limits=(0.0, 10.0),
     )

@@ -11,7 +11,7 @@ from flow_estimator.settings.declaration import setting
 class OutputSettings:
     rate: float = setting(
         1.0,
-        "How often ~/flow, ~/relative_velocity and ~/markers are republished. Below 0.5, "
+        "How often ~/flow and the topics that go with it are published. Below 0.5, "
         "each update of the filter is also published at once.",
         unit="Hz",
         limits=(0.01, 50.0),
@@ -21,7 +21,7 @@ class OutputSettings:
         "The east-north-up frame that the flow is published in. Empty takes the input's world "
         "frame, or odom where it names none.",
     )
-    body_frame_id: str = setting("base_link", "The frame of ~/relative_velocity.")
+    body_frame_id: str = setting("base_link", "The frame of the velocities that turn with the vehicle.")
     marker_scale: float = setting(
         20.0,
         "The markers show the drift over this time.",
