@@ -19,15 +19,6 @@ SIDEWAYS_CODES = ("reversed_heading", "heading_offset")
 WRONG_FRAME_CODES = ("mirrored_heading", "wrong_frame", *SIDEWAYS_CODES)
 FRAME_CODES = ("no_headway", *WRONG_FRAME_CODES)
 
-_MAX_ANGLE = 65.0  # degrees between nose and path. A boat in a tight turn reaches 45
-_REVERSED = 135.0
-_MAX_MISS = 0.5  # median residual over the speed
-# A wrong frame is named where it fits this much better, and the miss is not merely noise.
-_MUCH_BETTER = 0.35
-_MIN_MISS = 0.02
-_LONG_STOP = 0.1  # of the turn's duration
-# The ground speed at either end of a turn, over its median. No steady turn reaches 2.
-_SLOWED = 3.0
 _FIT_CODES = ("too_few_samples", "too_little_turn", "poor_fit")
 
 UNEVEN_TURN = (
@@ -49,54 +40,33 @@ def check_frames(z: Complexes, e: Complexes, start: Start, min_speed: float) -> 
     """Raise `FitError` unless `z = V·e + W` fits, with V ahead, and no wrong frame fits better."""
     speed, angle = abs(start.speed), math.degrees(cmath.phase(start.speed))
     miss = _median_miss(z, e, start.speed, start.flow)
-
-    if miss > _MIN_MISS * speed:
+    if miss > 0.02 * speed:  # more than noise, so see whether a wrong frame fits three times better
+        much_less = 0.35 * miss
         # The flow and V change places here, which tells a mirrored compass from a body twist.
         radius, centre, mirrored_miss = _other_frame(z, e.conj())
-        if mirrored_miss < _MUCH_BETTER * miss and abs(radius) > abs(centre):
-            raise FitError(
-                "the heading turns the opposite way to the velocity: set heading.convention "
-                "(a compass angle needs compass or ned), or velocity.frame if that is ned",
-                "mirrored_heading",
-            )
-        if mirrored_miss < _MUCH_BETTER * miss:
-            raise FitError(
-                "the velocity does not turn with the heading: if it is in the body frame, set "
-                "velocity.frame to body; otherwise check heading.convention",
-                "wrong_frame",
-            )
-        if _other_frame(z * e.conj(), e)[2] < _MUCH_BETTER * miss:
-            raise FitError(
-                "the velocity was turned by the wrong heading: if it is in a world frame, set "
-                "velocity.frame to enu or ned; if it is in the body frame, the heading is "
-                "mirrored, so set heading.convention to ned or compass",
-                "wrong_frame",
-            )
+        if mirrored_miss < much_less and abs(radius) > abs(centre):
+            raise FitError("the heading turns the opposite way to the velocity", "mirrored_heading")
+        if mirrored_miss < much_less:
+            finding = "the velocity does not turn with the heading, as if in the body frame"
+            raise FitError(finding, "wrong_frame")
+        if _other_frame(z * e.conj(), e)[2] < much_less:
+            finding = "the velocity was turned twice by the heading, or by a mirrored heading"
+            raise FitError(finding, "wrong_frame")
     if speed < max(min_speed, 1e-3) or (speed < 2 * miss and miss < 0.2 * abs(start.flow)):
+        raise FitError(f"the speed through the flow is only {speed:.2f} m/s", "no_headway")
+    if miss > speed / 2:
         raise FitError(
-            f"the speed through the flow is {speed:.2f} m/s: the vehicle drifted or turned on the "
-            "spot, or its velocity is in the body frame and velocity.frame must be body",
-            "no_headway",
-        )
-    if miss > _MAX_MISS * speed:
-        raise FitError(
-            f"the samples miss a steady turn by {miss:.2f} m/s, at a speed of {speed:.2f}: the "
-            "speed or the flow changed in it; if every turn misses, check velocity.frame and "
-            "heading.convention",
+            f"the samples miss a steady turn by {miss:.2f} m/s at a speed of {speed:.2f}, so the "
+            "speed or the flow changed in it",
             "poor_fit",
         )
-    if abs(angle) > _REVERSED:
-        raise FitError(
-            f"the vehicle moves {abs(angle):.0f} degrees from its heading: it went astern, or the "
-            "heading is reversed and heading.mounting_yaw_deg must be changed by 180",
-            "reversed_heading",
-        )
-    if abs(angle) > _MAX_ANGLE:
-        raise FitError(
-            f"the vehicle moves {abs(angle):.0f} degrees to the {'left' if angle > 0 else 'right'} "
-            "of its heading: check heading.mounting_yaw_deg and heading.convention",
-            "heading_offset",
-        )
+    if abs(angle) > 135:
+        finding = f"the vehicle moves {abs(angle):.0f} degrees from its heading, as if astern"
+        raise FitError(finding, "reversed_heading")
+    if abs(angle) > 65:  # a boat in a tight turn reaches 45
+        side = "left" if angle > 0 else "right"
+        finding = f"the vehicle moves {abs(angle):.0f} degrees to the {side} of its heading"
+        raise FitError(finding, "heading_offset")
 
 
 def check_coverage(inlier_noses: Complexes, min_heading_change_deg: float) -> None:
@@ -115,9 +85,9 @@ def blame_a_stop(error: FitError, samples: Samples, stopped: float) -> FitError:
     """
     speeds, duration = np.abs(samples.velocity), samples.time[-1] - samples.time[0]
     fastest, usual = max(speeds[0], speeds[-1]), median(speeds)
-    if error.code in _FIT_CODES and stopped > _LONG_STOP * duration:
+    if error.code in _FIT_CODES and stopped > duration / 10:
         cause = f"the vehicle stopped for {stopped:.0f} s in the turn"
-    elif error.code in (*_FIT_CODES, "wrong_frame") and fastest > _SLOWED * usual:
+    elif error.code in (*_FIT_CODES, "wrong_frame") and fastest > 3 * usual:  # no steady turn has 2
         cause = (
             f"the vehicle all but stopped in the turn, from {fastest:.2f} to {usual:.2f} m/s over "
             "the ground"

@@ -10,8 +10,7 @@ from flow_estimator.fitting.method import median
 from flow_estimator.samples.arrays import Samples
 
 COPY = math.radians(0.15)  # between heading and course: no two instruments agree so well
-_SURE = 8  # log odds
-_SAMPLES, _MOST_LOOKS = 40, 50
+_CERTAIN = 8  # log odds, at which the question is settled
 
 
 class DriftAngle:
@@ -46,17 +45,18 @@ class CompassWatch:
         return round(self._odds)
 
     def add(self, samples: Samples) -> None:
-        if abs(self._odds) >= _SURE or self._looks >= _MOST_LOOKS:
+        """Judge the samples in batches of 40, and give up after 50 batches."""
+        if abs(self._odds) >= _CERTAIN or self._looks >= 50:
             return
         self._waiting.append(samples)
-        if sum(map(len, self._waiting)) >= _SAMPLES:
+        if sum(map(len, self._waiting)) >= 40:
             odds = self._odds + _turns_velocity(Samples.joined(self._waiting))
-            self._odds, self._looks = min(max(odds, -_SURE), _SURE), self._looks + 1
+            self._odds, self._looks = min(max(odds, -_CERTAIN), _CERTAIN), self._looks + 1
             self._waiting = []
 
 
 def _turns_velocity(samples: Samples) -> float:
-    """Log odds that the compass does, for then the course has the heading's jitter."""
+    """The log odds that the compass turned the velocity. The course then shares its jitter."""
     if np.abs(np.angle(samples.velocity * np.exp(-1j * samples.yaw))).mean() < COPY:
         return 0.0  # the heading may as well be a copy of the course
     heading = np.diff(samples.yaw, 2)

@@ -20,7 +20,6 @@ from flow_estimator.settings import Settings
 from flow_estimator.settings.estimation import RansacSettings
 
 _MIN_SAMPLES = 5
-_LEAST_COVERED = 0.7  # of the spread of a turn's headings, by its inliers
 LEAST_RANGE = math.radians(40)
 _SECTOR = math.radians(10)
 # Scatter over radius. With no heading to check against, a wandering fix must not pass for a turn.
@@ -64,7 +63,7 @@ def checked_fit(samples: Samples, settings: Settings) -> tuple[Fit, Start]:
             check_frames(z[even], e[even], start, settings.maneuver.min_speed)
             paper = _fit_turn(samples, start, even, settings)
         except OneHeadingError as error:
-            # The heading did change, or this would be no manoeuvre. The inliers' heading did not.
+            # A manoeuvre's heading always changes, so it is only the inliers that share one.
             raise FitError(UNEVEN_TURN, error.code) from error
     check_coverage(e[start.inliers & even], settings.maneuver.min_heading_change_deg)
     return paper, start
@@ -91,7 +90,7 @@ def start_from_legs(samples: Samples, settings: Settings) -> Start:
 
 
 def _even_in_heading(yaw: Floats, by_legs: bool = False) -> Mask:
-    """Thin out the legs, which would outvote the corners. `by_legs` thins only the longest."""
+    """Thin out the legs, so they do not outvote the corners. `by_legs` thins only the longest."""
     _, sector, count = np.unique(yaw // _SECTOR, return_inverse=True, return_counts=True)
     most = np.sort(count)[-2:][0] if by_legs else 3 * median(count.astype(float))
     share = np.minimum(most / count, 1.0)[sector]
@@ -115,7 +114,7 @@ def _fit_turn(samples: Samples, start: Start, even: Mask, settings: Settings) ->
     except OneHeadingError:
         e = np.exp(1j * samples.yaw)
         covered = heading_spread(e[start.inliers & even]) / heading_spread(e[even])
-        if covered < _LEAST_COVERED or start.inliers.mean() < 0.5:
+        if covered < 0.7 or start.inliers.mean() < 0.5:
             raise
     paper = fit_with(samples[start.inliers], settings.updated({"ransac.enabled": False}))
     return replace(paper, inliers=start.inliers)

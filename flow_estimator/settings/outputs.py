@@ -21,7 +21,9 @@ class OutputSettings:
         "The east-north-up frame that the flow is published in. Empty takes the input's world "
         "frame, or odom where it names none.",
     )
-    body_frame_id: str = setting("base_link", "The frame of the velocities that turn with the vehicle.")
+    body_frame_id: str = setting(
+        "base_link", "The frame of the velocities that turn with the vehicle."
+    )
     marker_scale: float = setting(
         20.0,
         "The markers show the drift over this time.",

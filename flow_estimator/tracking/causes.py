@@ -13,7 +13,7 @@ import numpy as np
 from flow_estimator.base import codes
 from flow_estimator.errors import FitError
 from flow_estimator.estimation import compass, hypotheses, speed_sensor
-from flow_estimator.estimation.checks import SIDEWAYS_CODES
+from flow_estimator.estimation.checks import FRAME_CODES, SIDEWAYS_CODES
 from flow_estimator.estimation.turn_filter import TurnFilter
 from flow_estimator.maneuvers.segmenter import Segmenter
 from flow_estimator.maneuvers.stretch import CutTurn, Evidence, ManeuverStretch
@@ -71,7 +71,8 @@ def rejection(stretch: ManeuverStretch, error: FitError) -> Rejection:
             "the vehicle lay still, and moved only sideways as it turned, as it does at anchor"
         )
         return Rejection(*stretch.span, "at_anchor", finding)
-    return Rejection(*stretch.span, error.code, str(error))
+    message = codes.explained(error.code, str(error)) if error.code in FRAME_CODES else str(error)
+    return Rejection(*stretch.span, error.code, message)
 
 
 def taxi_turn(speed: float, flying_speed: float) -> FitError:
@@ -93,7 +94,7 @@ def cut_turn(stretch: CutTurn, settings: Settings) -> Rejection:
 
 def without_advice(rejection: Rejection) -> Rejection:
     """For a turn that was blamed on a setting, which other turns have since shown to be right."""
-    finding = codes.without_cure(rejection.code, rejection.message).partition(":")[0]
+    finding = codes.without_cure(rejection.code, rejection.message).partition(": the rest")[0]
     guess = "it drifted, pivoted or went astern"
     if rejection.code not in (*SIDEWAYS_CODES, "no_headway"):
         guess = "the data of this turn is at fault"

@@ -14,8 +14,6 @@ from flow_estimator.tracking.phases import Event, Phase
 from flow_estimator.tracking.records import Estimate, Rejection, Status
 from flow_estimator.tracking.snapshot import Snapshot
 
-_NO_HEADING = "the input has no heading: set heading.topic, or set method:=circle, which needs none"
-
 
 class Monitor:
     """Raises the warnings that each snapshot calls for, and puts the state into words."""
@@ -60,7 +58,7 @@ class Monitor:
 
     def input_ended(self, has_velocity: bool) -> None:
         if self._lacks_heading(has_velocity):
-            self._notices.warn("no_heading", _NO_HEADING)
+            self._notices.warn("no_heading")
 
     def reset(self) -> None:
         self._proven, self._faults = set(), frozenset()
@@ -101,7 +99,7 @@ class Monitor:
         """What a new flow waits for: a code, and the status."""
         segmenter, latest = self._segmenter, self._segmenter.latest
         if self._lacks_heading(has_velocity):
-            return "no_heading", Status("waiting_for_heading", _NO_HEADING)
+            return "no_heading", Status("waiting_for_heading", codes.explained("no_heading"))
         if latest is None:
             return "no_input", Status("waiting_for_input", "no usable velocity has come")
         if latest.time - segmenter.last_heading > segmenter.limits.max_gap:

@@ -25,7 +25,7 @@ class WaitingBlocks:
         self._samples: deque[Samples] = deque(maxlen=_BLOCKS)
 
     def add(self, block: Block, samples: Samples) -> None:
-        """What came before a take-off run is dropped. No flow doubles a speed on one heading."""
+        """Drop the blocks before a take-off run, which doubles the speed on one heading."""
         if abs(block.body) > SLOWEST_WING:
             slow = [
                 count
