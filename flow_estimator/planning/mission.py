@@ -8,22 +8,22 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from flow_estimator.fitting.types import Floats
 from flow_estimator.planning.belief import PlanningError, as_flow, require
+from flow_estimator.planning.flight import Flight
 from flow_estimator.planning.flow_map import CAPACITY, FlowMap
 from flow_estimator.planning.forecast import Forecast
 from flow_estimator.planning.pace import PaceFit
 from flow_estimator.planning.pilot import Pilot
 from flow_estimator.planning.samples import as_sample
 from flow_estimator.planning.schedule import Schedule
-from flow_estimator.planning.stages import Handling, Outset, Stage, approach, plan_stages
+from flow_estimator.planning.stages import Handling, Outset, Stage, approach, plan_stages, retimed
 from flow_estimator.planning.tours import as_orbits
-from flow_estimator.planning.track import Track
 from flow_estimator.tracking.records import Flow
 
 _FINAL_APPROACH = 2.0  # turning radii before an orbit, from which its entry stays as it is
@@ -35,19 +35,6 @@ _FRESH = 30.0  # s; while the map has no newer sample, it is given the present f
 
 _LOG = logging.getLogger(__name__)
 _Plan = tuple[list[Stage], list[str]]
-
-
-@dataclass
-class _Flight:
-    """The stage that is being flown."""
-
-    stage: Stage
-    track: Track  # the stage's, and what follows it
-    progress: float = 0.0  # m
-    counts: bool = True  # false once the vehicle is only waiting on this track
-
-    def linger(self) -> None:
-        self.track, self.counts = self.stage.track.then(self.stage.lap.track()), False
 
 
 class Mission:
@@ -75,7 +62,7 @@ class Mission:
         self._targets = np.zeros((0, 3))
         self._left: dict[int, Floats] = {}
         self._widened: set[int] = set()
-        self._flight: _Flight | None = None
+        self._flight: Flight | None = None
         self._later: list[Stage] = []
         self._job: Future[_Plan] | None = None
         self._plan_at = math.inf
@@ -107,17 +94,14 @@ class Mission:
     def orbit(self) -> int | None:
         """The index of the target whose lap is being flown."""
         flight = self._flight
-        is_on_lap = flight and flight.counts and flight.progress >= flight.stage.entry
-        return flight.stage.target if flight and is_on_lap else None
+        return flight.stage.target if flight and flight.counts and flight.is_on_lap else None
 
     @property
     def pointing_error(self) -> float | None:
         """On a lap, the radians by which a sonar that looks abeam is left of the centre."""
         if self._flight is None or self.orbit is None:
             return None
-        lap = self._flight.stage.lap
-        beam = self._pilot.yaw + lap.sense * math.pi / 2
-        return math.remainder(beam - cmath.phase(lap.centre - self._pilot.place), math.tau)
+        return self._flight.pointing_error(self._pilot.place, self._pilot.yaw)
 
     def steer(
         self,
@@ -157,19 +141,14 @@ class Mission:
         if self._job and self._job.done():
             job, self._job = self._job, None
             self._adopt(*job.result(), handling())
-        flight = self._flight
-        return (
-            math.remainder(pilot.follow(flight.track, flight.progress), math.tau)
-            if flight
-            else None
-        )
+        if self._flight is None:
+            return None
+        return math.remainder(pilot.follow(self._flight.track, self._flight.progress), math.tau)
 
-    def _advance(self, flight: _Flight, turning_radius: float) -> bool:
+    def _advance(self, flight: Flight, turning_radius: float) -> bool:
         """Move along the track. True if the stage is over, or has been given up."""
-        stage, place = flight.stage, self._pilot.place
-        is_on_lap = flight.progress >= stage.entry
-        flight.progress = flight.track.abeam(place, flight.progress)
-        miss = abs(place - flight.track.place_at(flight.progress))
+        stage, is_on_lap = flight.stage, flight.is_on_lap
+        miss = flight.advance(self._pilot.place)
         if miss > max(turning_radius, _LEAST_RADIUS) * (_OFF_ORBIT if is_on_lap else _OFF_TRANSIT):
             if flight.counts:
                 self._later.insert(0, stage)
@@ -193,17 +172,18 @@ class Mission:
         return True
 
     def _set_out(self, handling: Handling) -> None:
-        """Start the next stage of the last plan from here, and lead into the one after it."""
+        """Start the next stage of the last plan, from where the vehicle is."""
         if self._approach(self._here(handling), handling):
             stage = self._later.pop(0)
-            self._flight = _Flight(stage, stage.track)
-            self._lead_on(self._flight, stage.end, handling)
-            self.schedule = Schedule.of(self._pilot.time, [stage, *self._later], 0.0)
+            self._flight = Flight(stage, stage.track)
+            self._lead_on(self._flight, handling)
 
-    def _lead_on(self, flight: _Flight, end: Outset, handling: Handling) -> None:
-        """The pilot must see the turn that follows a lap, to begin it in time."""
-        onward = self._later[0].track if self._approach(end, handling) else flight.stage.lap.track()
-        flight.track = flight.stage.track.then(onward)
+    def _lead_on(self, flight: Flight, handling: Handling) -> None:
+        """Join the next stage on, so that the pilot can begin the turn after the lap in time."""
+        stage, now = flight.stage, self._pilot.time
+        goes_on = self._approach(stage.end, handling)
+        flight.track = stage.track.then(self._later[0].track if goes_on else stage.lap.track())
+        self.schedule = Schedule.of(now, [stage, *self._later], flight.progress)
 
     def _submit(self, flow: Flow, handling: Handling) -> Future[_Plan]:
         pilot, kept = self._pilot, self._kept(handling)
@@ -240,25 +220,28 @@ class Mission:
         return stages, [*problems, refused] if refused else problems
 
     def _adopt(self, stages: list[Stage], problems: list[str], handling: Handling) -> None:
-        """The vehicle has moved on since the plan was asked for, so its first stage is redone."""
+        """Take up a new plan. The vehicle has moved on since it was asked for."""
         for problem in problems:
             self._warn(problem)
         now, before, kept = self._pilot.time, self._flight, self._kept(handling)
         wanted = self._left.keys() - {kept and kept.target}
         self._later = [stage for stage in stages if stage.target in wanted]
+        if before and before.counts and self._later and not kept:
+            kept = retimed(before.stage, before.progress, self._later[0], handling)
+            if kept:
+                before.stage, self._later = kept, self._later[1:]
         if before and kept:
-            self._lead_on(before, kept.end, handling)
-            self.schedule = Schedule.of(now, [kept, *self._later], before.progress)
+            self._lead_on(before, handling)
         else:
             self._set_out(handling)
         full_turn, flight = math.tau / handling.turn_rate, self._flight
         if not flight or (flight is before and not kept):
             self._wait()
-            self._plan_at = now + full_turn
+            self._plan_at = min(self._plan_at, now + full_turn)
             return
         self._warn_if_widened(flight.stage)
         # On a long transit the flow may change, so look again half way.
-        if not kept and (to_go := flight.stage.durations[0, 0]) > 2 * full_turn:
+        if (to_go := flight.seconds_to(flight.stage.entry)) > 2 * full_turn:
             self._plan_at = min(self._plan_at, now + to_go / 2)
 
     def _approach(self, outset: Outset, handling: Handling) -> bool:
@@ -275,7 +258,7 @@ class Mission:
     def _wait(self) -> None:
         """With nothing to fly, stay on the present orbit if there is one."""
         self.schedule = Schedule((), np.zeros((0, 4)))
-        if self._flight and self._flight.progress >= self._flight.stage.entry:
+        if self._flight and self._flight.is_on_lap:
             self._flight.linger()
         else:
             self._flight = None
@@ -288,7 +271,7 @@ class Mission:
         turning_radius = handling.pace.straight[0] / handling.turn_rate
         if progress == 0.0 or progress < stage.entry - _FINAL_APPROACH * turning_radius:
             return None
-        to_go = stage.times[-1] - np.interp(progress, stage.track.distance, stage.times)
+        to_go = self._flight.seconds_to(stage.track.length)
         return replace(stage, end=stage.end._replace(time=self._pilot.time + to_go))
 
     def _here(self, handling: Handling) -> Outset:
@@ -307,6 +290,7 @@ class Mission:
 
 
 def as_maneuver(flow: Flow, place: complex) -> dict[str, Any]:
+    """A flow at a place, in the form of replay's JSON, which `FlowMap.add` takes."""
     return {
         "start": flow.time,
         "end": flow.time,

@@ -69,6 +69,7 @@ class Stage:
     flows: Complexes  # a row for each draw, and a column for each of `_KNOTS`
     times: Floats  # s from the outset to each point of the track, in the estimated flow
     durations: Floats  # of the transit and the lap, in a row for each draw
+    outset: Outset
     end: Outset
 
 
@@ -123,14 +124,26 @@ def approach(stage: Stage, outset: Outset, later: Stage | None, handling: Handli
     return _stage(stage.target, stage.orbit, outset, laps[0], stage.flows, handling)
 
 
+def retimed(stage: Stage, progress: float, new: Stage, handling: Handling) -> Stage | None:
+    """A stage flown for `progress` m, in the flows of a new plan for the rest of it.
+
+    None if the new plan is for another orbit or radius. Otherwise the track is kept, since a
+    fresh one that starts close to an orbit may need a loop.
+    """
+    if stage.target != new.target or not 0.97 <= stage.lap.radius / new.lap.radius <= 1.1:
+        return None
+    length = stage.track.length
+    flows = _between_knots(new.flows, (_KNOTS * length - progress) / (length - progress))
+    return _stage(stage.target, stage.orbit, stage.outset, stage.lap, flows, handling)
+
+
 def _stage(
     target: int, orbit: Floats, outset: Outset, lap: Lap, flows: Complexes, handling: Handling
 ) -> Stage:
     transit = Transit.between(lap.motion, _pose(outset, lap.motion), lap.entry).track()
     track = transit.then(lap.track())
     middles = (track.distance[1:] + track.distance[:-1]) / (2 * track.length)
-    weights = np.array([np.interp(middles, _KNOTS, row) for row in np.eye(len(_KNOTS))])
-    times, effort = handling.pace.times(track, flows @ weights, outset.effort)
+    times, effort = handling.pace.times(track, _between_knots(flows, middles), outset.effort)
 
     arrival, departure = times[:, len(transit.place) - 1], times[:, -1]
     durations = np.column_stack([arrival, departure - np.nan_to_num(arrival)]).clip(0.0)
@@ -139,7 +152,7 @@ def _stage(
     sigmas = np.hypot(_FOLLOWING * durations[0], _SETTLING / handling.turn_rate)
     durations = (durations + sigmas * errors).clip(0.0)
     end = Outset(outset.time + times[0, -1], track.place[-1], track.course[-1], effort)
-    return Stage(target, orbit, lap, track, transit.length, flows, times[0], durations, end)
+    return Stage(target, orbit, lap, track, transit.length, flows, times[0], durations, outset, end)
 
 
 def _flows_along(chart: FlowMap, stages: Sequence[Stage]) -> list[Complexes]:
@@ -156,6 +169,10 @@ def _flows_along(chart: FlowMap, stages: Sequence[Stage]) -> list[Complexes]:
     normals[0] = 0.0
     drawn = flows.ravel() + (normals * np.sqrt(variances.clip(0.0))) @ axes.T
     return np.split(drawn[:, ::2] + 1j * drawn[:, 1::2], len(stages), axis=1)
+
+
+def _between_knots(flows: Complexes, shares: Floats) -> Complexes:
+    return flows @ np.array([np.interp(shares, _KNOTS, row) for row in np.eye(len(_KNOTS))])
 
 
 def _pose(outset: Outset, motion: Motion) -> Floats:

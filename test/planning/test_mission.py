@@ -123,6 +123,15 @@ def test_steering_goes_on_while_a_plan_is_being_made():
     assert len(slow.jobs) == 1  # asked for after the first orbit, and never answered
 
 
+def test_a_plan_that_comes_late_adds_no_loop():
+    loop = Loop(executor=(slow := Slow())).until(lambda: slow.jobs)
+    slow.work()
+    promised = loop.until(lambda: slow.jobs).plans[-1].visits[0].arrival.value
+    loop.until(lambda: loop.vehicle.time > promised - 35)
+    slow.work()
+    assert loop.until(lambda: 0 in loop.laps).vehicle.time == pytest.approx(promised, abs=8)
+
+
 def test_an_orbit_that_the_vehicle_cannot_hold_is_flown_again_wider():
     loop = Loop(TARGETS[1:], told={"turn_rate": 2 * TURN_RATE}).finish()
     assert any("flown again with 80% of the turn rate" in warning for warning in loop.warnings)
