@@ -58,6 +58,14 @@ def test_the_page_stands_alone_and_shows_the_flow_each_method_and_the_settings(o
         assert words in page.text
 
 
+def test_the_self_check_is_given_with_what_it_cannot_show(tmp_path):
+    result = result_of(fly(*turns(370), straight(300), **REAL))
+    text = page_of(result, tmp_path).text
+    assert "would have cost" in result.check.sentence
+    assert result.check.sentence in text
+    assert result.check.caveat in text
+
+
 def test_names_and_messages_stay_text(orbit, tmp_path):
     named = dataclasses.replace(
         orbit,
