@@ -107,7 +107,13 @@ class Monitor:
         parts = [
             codes.explained(c) for c in (causes.NO_TILT, causes.MULTIROTOR) if c in snapshot.faults
         ]
-        if snapshot.phase is not Phase.UNDER_WAY and snapshot.evidence is not Event.STARTED:
+        # A filter that has not shown a flow yet cannot tell whether the vehicle has stopped.
+        is_sure = snapshot.phase is not Phase.STOPPED or snapshot.belief is not None
+        if (
+            is_sure
+            and snapshot.phase is not Phase.UNDER_WAY
+            and snapshot.evidence is not Event.STARTED
+        ):
             parts.append(snapshot.evidence.value)
         if segmenter.evidence.is_rotorcraft or segmenter.evidence.tilts:
             code = causes.NO_TILT if causes.NO_TILT in snapshot.faults else "on_ground"
