@@ -29,11 +29,15 @@ endif
 
 INSTALL := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo test bench lint
+.PHONY: demo mission test bench lint
 
 # A simulated vehicle, or LOG=path, into the real node. ARGS takes replay's -p and --column.
 demo: $(VENV)/.installed
 	@$(VENV)/bin/python -m flow_estimator.examples.demo $(if $(LOG),"$$LOG") $(ARGS)
+
+# A simulated AUV orbits eight targets, steered by the orbit planner. It draws mission.png.
+mission: $(VENV)/.installed
+	@$(VENV)/bin/python -m flow_estimator.examples.mission $(ARGS)
 
 # The pytest plugins of a sourced ROS do not load under a recent pytest, and none is needed.
 # JOBS=0 runs the tests in one process.

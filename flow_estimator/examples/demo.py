@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 import math
 import os
-import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from flow_estimator.base import error_bar
 from flow_estimator.base.notices import Notices
 from flow_estimator.cli import options
 from flow_estimator.errors import FlowEstimatorError
+from flow_estimator.examples.processes import ros_arguments, started
 from flow_estimator.planning import as_flow
 from flow_estimator.ros import lifecycle
 from flow_estimator.ros.isolation import private_dds_environment
@@ -77,7 +76,7 @@ def main() -> int:
             print(
                 f"A simulated boat flies two orbits and two U-turns, {_TIME_SCALE:g} times as fast"
             )
-            vehicle = _ros_arguments({**_TRUTH, "time_scale": _TIME_SCALE})
+            vehicle = ros_arguments({**_TRUTH, "time_scale": _TIME_SCALE})
             source = ["flow_estimator.examples.simulated_vehicle", *vehicle]
         with lifecycle.session([]) as running:
             return _run(source, parameters, running, with_truth=not args.log)
@@ -101,11 +100,6 @@ def _node_parameters(args: argparse.Namespace) -> dict[str, Value]:
     return {name: value for name, value in chosen.items() if value != ""}
 
 
-def _ros_arguments(parameters: dict[str, Value]) -> list[str]:
-    pairs = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
-    return ["--ros-args", "--log-level", "error", *pairs]
-
-
 def _run(
     source: list[str], parameters: dict[str, Value], running: Callable[[], bool], with_truth: bool
 ) -> int:
@@ -113,7 +107,7 @@ def _run(
 
     node = rclpy.create_node("flow_estimator_demo")
     listener = _Listener(node, with_truth)
-    with _started("flow_estimator.ros.node", *_ros_arguments(parameters)) as estimator:
+    with started("flow_estimator.ros.node", *ros_arguments(parameters)) as estimator:
 
         def listen_until(done: Callable[[], object]) -> None:
             while running() and not done():
@@ -122,7 +116,7 @@ def _run(
                 rclpy.spin_once(node, timeout_sec=0.1)
 
         listen_until(lambda: listener.status)
-        with _started(*source) as feeder:
+        with started(*source) as feeder:
             listen_until(lambda: feeder.poll() is not None)
         if feeder.returncode and running():
             return 2  # it has said why
@@ -144,15 +138,6 @@ def _run(
         lead = "No flow at the end" if listener.estimates else "No estimate"
         print(f"{lead}. The node says: {listener.summary.partition(' | ')[0]}")
     return 0
-
-
-@contextlib.contextmanager
-def _started(module: str, *arguments: str) -> Iterator[subprocess.Popen[bytes]]:
-    with subprocess.Popen([sys.executable, "-m", module, *arguments]) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
 
 
 if __name__ == "__main__":

@@ -137,3 +137,26 @@ def test_whole_numbers_do_as_parameters_and_anything_else_is_one_line():
     with Process(*PLANNER, *ros_arguments(probe.namespace, {"goal": 500})) as planner:
         assert planner.wait() == 2
         assert planner.output == "error: goal must be 2 numbers, not 500\n"
+
+
+def test_a_forecast_sets_the_arrival_and_a_goal_inside_the_turn_is_not_circled(tmp_path):
+    rows = [f"{time},-0.5,0" for time in range(0, 5000, 500)]
+    (tide := tmp_path / "tide.csv").write_text("\n".join(["time,flow_east,flow_north", *rows]))
+    parameters = {"forecast": tide, "goal": [1000, 0], "detour": 0, "turn_rate": 0.05}
+    with Probe() as probe, Process(*PLANNER, *ros_arguments(probe.namespace, parameters)):
+        plans = probe.listen("plan", "nav_msgs/msg/Path")
+        headings = probe.listen("cmd_heading_deg", "std_msgs/msg/Float64")
+        odometry = probe.publisher("odom", ODOMETRY)
+        goals = probe.publisher("goal_pose", "geometry_msgs/msg/PoseStamped")
+        announce(probe, 0.0, 0.0, 0.01)
+        probe.wait_for(lambda: send(odometry, {"header": {"stamp": {"sec": 5}}}) or plans)
+        assert seconds(plans[0].poses[-1].header.stamp) == pytest.approx(5 + 1000 / 1.0, rel=0.02)
+
+        probe.wait_for(goals.get_subscription_count, "the planner")
+        send(goals, {"pose": {"position": {"y": 30.0}}})
+        probe.wait_for(lambda: send(odometry, {"header": {"stamp": {"sec": 5}}}) or plans[1:])
+        count = len(headings) + 3
+        probe.wait_for(
+            lambda: send(odometry, {"header": {"stamp": {"sec": 5}}}) or headings[count:]
+        )
+        assert headings[-1].data == pytest.approx(90.0)  # it stands on to the east

@@ -170,6 +170,14 @@ def test_the_planners_file_closes_the_loop_and_says_if_it_lacks_rviz(launch):
             assert "rviz2" in process.output  # started, or named as missing
 
 
+def test_the_missions_file_plans_all_its_orbits(launch):
+    with Probe() as probe:
+        arguments = {"namespace": probe.namespace, "domain_id": os.environ["ROS_DOMAIN_ID"]}
+        with launch("orbit_mission.launch.py", time_scale=25, rviz="false", **arguments):
+            arrivals = probe.listen("arrivals", "std_msgs/msg/Float64MultiArray")
+            assert sorted(probe.wait_for(lambda: arrivals, "a plan")[0].data[::6]) == [*range(8)]
+
+
 def test_a_preset_and_the_arguments_reach_the_node(launch, tmp_path):
     state = str(tmp_path / "{namespace}.json")
     given = {"preset": "vrx", "method": "vpsi", "vehicle_type": "marine", "state_file": state}
