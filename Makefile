@@ -46,8 +46,9 @@ test: $(VENV)/.installed-dev
 	PYTEST_DISABLE_PLUGIN_AUTOLOAD=1 $(VENV)/bin/python -m pytest --all-packages \
 		-p xdist -n $(JOBS) --maxprocesses 4 --dist worksteal $(ARGS)
 
-# A missed target or missing data fails the run, but does not hide the other benchmarks' figures.
-BENCHMARKS ?= real_logs multirotor "accuracy own fresh" flow_map map_ahead forecast forecast_cost paths smoother speed node
+# A figure past its limit, or missing data, fails the run. The other benchmarks still run.
+BENCHMARKS ?= real_logs outage multirotor "accuracy own fresh" properties flow_map map_ahead \
+	forecast forecast_cost paths smoother speed node
 bench: $(VENV)/.installed-bench
 	@status=0; for name in $(BENCHMARKS); do \
 		$(VENV)/bin/python -m benchmarks.$$name || status=1; done; exit $$status

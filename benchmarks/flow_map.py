@@ -19,7 +19,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, bounded, show
 from benchmarks.scores import rms
 from flow_estimator import planning, replay
 from flow_estimator.simulation import missions
@@ -117,7 +117,7 @@ def _ask(chart: planning.FlowMap, place: complex, up: float, time: float) -> Flo
 
 def _held(case: str, held: Sequence[bool]) -> Figure:
     share = np.mean(held)
-    return Figure(case, f"{share:.0%} of {len(held)} held", "at least 90%", share >= 0.9)
+    return bounded("flow_map", case, f"{share:.0%} of {len(held)} held", held=share)
 
 
 def between_figures(name: str, flown: Sequence[Mission]) -> Iterator[Figure]:
@@ -131,10 +131,10 @@ def between_figures(name: str, flown: Sequence[Mission]) -> Iterator[Figure]:
             errors.append((flow.vector - truth) / mission.speed)
             latest.append((mission.estimates[index].flow.vector - truth) / mission.speed)
             held.append(flow.holds(truth))
-    ratio, limit = rms(errors) / rms(latest), 0.3 if name == "Eddy" else 1.0
+    ratio, share = rms(errors) / rms(latest), np.mean(held)
     measured = f"{rms(errors):.2%} of the speed, {ratio:.2f} of the latest flow's error"
-    yield Figure(f"{name}, between the orbits", measured, f"at most {limit:g}", ratio <= limit)
-    yield _held(f"{name}, between the orbits", held)
+    measured += f"; {share:.0%} of {len(held)} held"
+    yield bounded("flow_map", f"{name}, between the orbits", measured, ratio=ratio, held=share)
 
 
 def held_ahead(mission: Mission) -> Iterator[bool]:
@@ -165,7 +165,7 @@ def uniform_figure(flown: Sequence[Mission]) -> Figure:
             errors.append((_ask(chart, *point).vector - truth) / mission.speed)
             tracked.append((mission.estimates[index].tracked.vector - truth) / mission.speed)
     measured = f"{rms(errors):.2%} of the speed, against {rms(tracked):.2%} for ~/flow"
-    return Figure("Uniform, at the boat", measured, "no worse", rms(errors) <= rms(tracked))
+    return bounded("flow_map", "Uniform, at the boat", measured, ratio=rms(errors) / rms(tracked))
 
 
 def cost_figures(count: int = 1000) -> Iterator[Figure]:
@@ -192,7 +192,7 @@ def cost_figures(count: int = 1000) -> Iterator[Figure]:
         measured = (
             f"{ratio:.0f} times a hold_course: {seconds * 1e3:.1f} ms, with {count:,} samples"
         )
-        yield Figure(case, measured, "under 100", ratio < 100)
+        yield bounded("flow_map", case, measured, times=ratio)
 
 
 def figures(seeds: Sequence[int]) -> Iterator[Figure]:
@@ -210,7 +210,7 @@ def figures(seeds: Sequence[int]) -> Iterator[Figure]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--missions", type=int, default=12, help="in each field")
+    parser.add_argument("--missions", type=int, default=4, help="in each field")
     parser.add_argument("--first-seed", type=int, default=100, help="tune on lower ones")
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.missions)

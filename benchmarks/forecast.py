@@ -24,7 +24,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from benchmarks import columns, varying
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, bounded, show
 from benchmarks.map_ahead import track_messages
 from benchmarks.scores import rms
 from flow_estimator.fitting.types import Complexes, Floats
@@ -37,20 +37,10 @@ _AHEAD = _HOUR * np.array([1.0, 1.25, 1.5, 1.75, 2.0])
 _STEP = 60.0  # s between a forecast's rows
 _BLUR = 900.0  # s: the sigma of the window that takes out what no model would foresee
 _TIDES = ("tide", "sfbay", "s4", "adcp")
-# The most that each ratio may be, on the own and on the measured missions. A useful forecast is
-# compared with the better of itself and the map alone, and a useless one with the map alone.
-_USEFUL = {
-    "30% and 30 minutes out": (0.5, 0.4),
-    "The same, blurred": (0.52, 0.7),
-    "Blurred, and 0.15 m/s off too": (0.73, 0.77),
-}
-_USELESS = {
-    "Reversed": (1.05, 1.05),
-    "Turned by 90°": (1.3, 1.05),
-    "Run backwards": (1.15, 1.1),
-    "Another tide": (1.1, 0.95),
-    "Calm": (1.12, 1.0),
-}
+# A useful forecast is compared with the better of itself and the map alone, and a useless one with
+# the map alone.
+_USEFUL = ("30% and 30 minutes out", "The same, blurred", "Blurred, and 0.15 m/s off too")
+_USELESS = ("Reversed", "Turned by 90°", "Run backwards", "Another tide", "Calm")
 
 
 class Answer(NamedTuple):
@@ -99,17 +89,16 @@ def _answers(
             yield Answer(flow.vector - truth, stated - truth, flow.holds(truth))
 
 
-def figures(flown: Iterable[varying.Mission], is_measured: bool) -> Iterator[Figure]:
-    ceilings = {case: most[is_measured] for case, most in (_USEFUL | _USELESS).items()}
+def figures(table: str, flown: Iterable[varying.Mission]) -> Iterator[Figure]:
     found: dict[str, dict[str, list[Answer]]] = defaultdict(lambda: defaultdict(list))
     for mission in flown:
         messages, of_case = track_messages(mission), found[mission.scenario]
         of_case["alone"] += _answers(mission, messages, None)
         time = np.arange(mission.time[0] - 2 * _HOUR, mission.time[-1] + 2 * _HOUR + 1, _STEP)
-        for case, flows in zip(ceilings, _forecasts(mission, time), strict=True):
+        for case, flows in zip(_USEFUL + _USELESS, _forecasts(mission, time), strict=True):
             for flow in flows:
                 of_case[case] += _answers(mission, messages, _station(time, flow))
-    for case, most in ceilings.items():
+    for case in _USEFUL + _USELESS:
         ratios = []
         for of_case in found.values():
             baseline = rms([one.error for one in of_case["alone"]])
@@ -119,10 +108,7 @@ def figures(flown: Iterable[varying.Mission], is_measured: bool) -> Iterator[Fig
         ratio = float(np.exp(np.mean(np.log(ratios))))
         held = float(np.mean([one.held for of_case in found.values() for one in of_case[case]]))
         measured = f"{ratio:.2f} ({min(ratios):.2f} to {max(ratios):.2f}); {held:.0%} held"
-        if case in _USEFUL:
-            yield Figure(case, measured, f"at most {most}; 90%", ratio <= most and held >= 0.9)
-        else:
-            yield Figure(case, measured, f"at most {most}", ratio <= most)
+        yield bounded(table, case, measured, ratio=ratio, held=held)
 
 
 def main() -> int:
@@ -136,7 +122,7 @@ def main() -> int:
     )
     tidal = (mission for mission in flown if mission.scenario.endswith(_TIDES))
     title = f"FlowMap with a forecast, on the {args.logs} missions"
-    return 0 if show(title, figures(tidal, is_measured)) else 1
+    return 0 if show(title, figures(f"forecast {args.logs}", tidal)) else 1
 
 
 if __name__ == "__main__":

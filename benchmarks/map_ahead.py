@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks import varying
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, bounded, show
 from benchmarks.scores import rms
 from flow_estimator import outputs, planning, replay
 from flow_estimator.outputs.placed_flows import TRACK_PERIOD
@@ -87,7 +87,7 @@ def _ratio(found: list[Answer]) -> float:
     return rms([one.error for one in found]) / rms([one.baseline for one in found])
 
 
-def figures(flown: Iterable[varying.Mission]) -> Iterator[Figure]:
+def figures(table: str, flown: Iterable[varying.Mission]) -> Iterator[Figure]:
     scenarios = []
     at_sea = (mission for mission in flown if mission.is_at_sea)
     for scenario, runs in itertools.groupby(at_sea, lambda mission: mission.scenario):
@@ -96,15 +96,13 @@ def figures(flown: Iterable[varying.Mission]) -> Iterator[Figure]:
         measured = f"{ratio:.2f} of {rms([one.baseline for one in found]):.3f} m/s; {held:.0%} held"
         if back := [one for one in found if one.came_back]:
             measured += f"; {_ratio(back):.2f} where it comes back"
-        yield Figure(scenario, measured, "at most 1.15", ratio <= 1.15)
+        yield bounded(table, scenario, measured, ratio=ratio)
     returns = [back for found in scenarios if (back := [one for one in found if one.came_back])]
-    for case, groups, most in (("Over all", scenarios, 0.9), ("Where it comes back", returns, 0.7)):
+    for case, groups in (("Over all", scenarios), ("Where it comes back", returns)):
         ratio = float(np.exp(np.mean(np.log([_ratio(group) for group in groups]))))
-        yield Figure(
-            case, f"{ratio:.3f} of the latest flow's error", f"at most {most}", ratio <= most
-        )
+        yield bounded(table, case, f"{ratio:.3f} of the latest flow's error", ratio=ratio)
     held = np.mean([one.held for found in scenarios for one in found])
-    yield Figure("Held", f"{held:.0%}", "at least 90%", held >= 0.9)
+    yield bounded(table, "Held", f"{held:.0%}", held=held)
 
 
 def main() -> int:
@@ -115,7 +113,8 @@ def main() -> int:
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.missions)
     flown = varying.simulated(seeds) if args.logs == "own" else varying.measured()
-    return 0 if show(f"FlowMap ahead, on the {args.logs} missions", figures(flown)) else 1
+    found = figures(f"map_ahead {args.logs}", flown)
+    return 0 if show(f"FlowMap ahead, on the {args.logs} missions", found) else 1
 
 
 if __name__ == "__main__":

@@ -10,21 +10,19 @@ import importlib.util
 import itertools
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from benchmarks import columns, scoring
 from benchmarks.columns import Columns
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, bounded, show
 from benchmarks.listening import listen
 from benchmarks.public import manifest
 from benchmarks.scoring import Moments, Score
 from benchmarks.simulators import FIRST_SEED, multirotors
 
 _SETTLING = 60.0  # s after take-off that are not scored
-_MAX_ERROR, _MAX_RADIUS, _MIN_HELD = 0.45, 1.5, 0.9
-_BASE_ERROR, _ERROR_PER_WIND = 0.3, 0.1  # the limit on a simulated flight
 _WINDY = 1.5  # m/s
 
 
@@ -36,12 +34,16 @@ def score(log: Columns, sigma: float = 0.0, window: float = 0.0) -> Score:
     return scoring.score(replace(moments, speed=100.0), answers)  # 1% of this speed is 1 m/s
 
 
-def _words(scores: Sequence[Score]) -> str:
-    error, calm, radius = (_median(scores, name) for name in ("error", "calm", "radius"))
-    joined = scoring.joined(scores)
+def _joined(scores: Sequence[Score]) -> Score:
+    """Sizes are medians over the flights, and shares are means."""
+    sizes = {name: _median(scores, name) for name in ("error", "calm", "radius")}
+    return replace(scoring.joined(scores), **sizes)
+
+
+def _words(score: Score) -> str:
     return (
-        f"heard {joined.heard:4.0%}  error {error:.2f} (calm {calm:5.2f})  radius {radius:5.2f}  "
-        f"held {joined.held:4.0%}  misled {joined.misled:3.0%}"
+        f"heard {score.heard:4.0%}  error {score.error:.2f} (calm {score.calm:5.2f})  "
+        f"radius {score.radius:5.2f}  held {score.held:4.0%}  misled {score.misled:3.0%}"
     )
 
 
@@ -51,30 +53,28 @@ def _median(scores: Sequence[Score], name: str) -> float:
 
 
 def real_figures(scores: Sequence[Score]) -> Iterator[Figure]:
-    """Sizes are medians over the flights, and shares are means."""
     windy = [each for each in scores if each.calm > _WINDY]
-    for case, some in (("flights", scores), (f"of them in over {_WINDY} m/s of wind", windy)):
+    for case, some in (("All flights", scores), (f"In over {_WINDY} m/s of wind", windy)):
         if some:
-            met = _median(some, "error") <= _MAX_ERROR and _median(some, "radius") < _MAX_RADIUS
-            met &= scoring.joined(some).held >= _MIN_HELD
-            target = f"error {_MAX_ERROR}, radius {_MAX_RADIUS}, held {_MIN_HELD:.0%}"
-            yield Figure(f"{len(some)} {case}", _words(some), target, met)
+            joined = _joined(some)
+            measured = f"{_words(joined)}  {len(some)} flights"
+            yield bounded("multirotor real", case, measured, **asdict(joined))
 
 
 def simulated_figures(scores: dict[multirotors.Flight, Score]) -> Iterator[Figure]:
-    """A hover cannot show the drag, so only its ellipse has a target."""
-    for flight, each in scores.items():
-        if flight.mission != "hover":
-            most = _BASE_ERROR + _ERROR_PER_WIND * flight.wind
-            case = f"{flight.airframe:11} {flight.mission:6} {flight.wind:2g} m/s"
-            yield Figure(case, _words([each]), f"error {most:.1f}", each.error <= most)
+    """A hover cannot show the drag, so the hovers are joined apart from the rest."""
+    cases = {
+        f"{flight.airframe:11} {flight.mission:6} {flight.wind:2g} m/s": each
+        for flight, each in scores.items()
+        if flight.mission != "hover"
+    }
     for airframe, hovers in itertools.product(multirotors.AIRFRAMES, (False, True)):
         some = [
             s for f, s in scores.items() if (f.airframe, f.mission == "hover") == (airframe, hovers)
         ]
-        case = f"{airframe:11} {'hovering' if hovers else 'moving':13}"
-        met = scoring.joined(some).held >= _MIN_HELD
-        yield Figure(case, _words(some), f"held {_MIN_HELD:.0%}", met)
+        cases[f"{airframe:11} {'hovering' if hovers else 'moving':13}"] = _joined(some)
+    for case, each in cases.items():
+        yield bounded("multirotor simulated", case, _words(each), **asdict(each))
 
 
 def real(args: argparse.Namespace) -> bool:
@@ -82,7 +82,7 @@ def real(args: argparse.Namespace) -> bool:
     for log in manifest.logs("multirotor"):
         scores.append(score(columns.read(log.path()), log.sigma, log.window))
         if args.each_flight:
-            print(f"{log.name:26}{_words(scores[-1:])}", flush=True)
+            print(f"{log.name:26}{_words(scores[-1])}", flush=True)
     return show("A real quadrotor, against its anemometer, in m/s", real_figures(scores))
 
 

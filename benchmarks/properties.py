@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, bounded, show
 from benchmarks.random_missions import Mission
 from flow_estimator.base.notices import Notices
 from flow_estimator.estimation.drift import Belief, Place
@@ -104,13 +104,13 @@ def steps_agree(belief: Belief, seconds: float = 3600.0, steps: int = 180) -> bo
     )
 
 
-def figures(findings: Sequence[Findings]) -> Iterator[Figure]:
+def figures(findings: Sequence[Findings], table: str = "properties") -> Iterator[Figure]:
     distances = np.concatenate([each.distances for each in findings])
     held, misled = np.mean(distances <= 1), np.mean(distances > 2)
     heard = len(distances) / sum(each.looks for each in findings)
-    yield Figure("Looks with a flow", f"{heard:.1%}", "at least 60%", heard >= 0.6)
-    yield Figure("Ellipses that hold the truth", f"{held:.1%}", "at least 90%", held >= 0.9)
-    yield Figure("Misses of over twice the ellipse", f"{misled:.2%}", "under 1%", misled < 0.01)
+    yield bounded(table, "Looks with a flow", f"{heard:.1%}", heard=heard)
+    yield bounded(table, "Ellipses that hold the truth", f"{held:.1%}", held=held)
+    yield bounded(table, "Misses of over twice the ellipse", f"{misled:.2%}", misled=misled)
     broken = [line for each in findings for line in each.broken]
     counts = Counter(line.partition(":")[0] for line in broken)
     yield Figure("Properties broken", str(dict(counts) or "none"), "none", not broken)

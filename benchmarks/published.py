@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import baselines, columns
-from benchmarks.figures import Figure
+from benchmarks.figures import Figure, bounded
 from benchmarks.scores import PAPER, rms
 from flow_estimator import logs, outputs, replay
 from flow_estimator.base.notices import Notices
@@ -19,15 +19,10 @@ from flow_estimator.replay.recorder import NODE, Recorder
 from flow_estimator.settings import Settings
 from flow_estimator.tracking.records import Flow
 
-MIN_HELD = 0.9
-MAX_SEMI_AXIS = 5.0  # times the target error
-MAX_WARNED = 0.1  # of the runs
-
 
 @dataclass(frozen=True)
 class Row:
     title: str
-    target: float  # RMS error over the second half of a run
     files: tuple[str, ...]  # its runs' names, recorded or fresh, up to the last underscore
     true_warnings: tuple[str, ...] = ()
 
@@ -38,51 +33,50 @@ class Row:
 ROWS = {
     "orbits": Row(
         "Orbits, boxes, racetracks",
-        0.003,
         ("remus_box", "remus_orbit_rudder5", "c172_racetrack", "orbit", "racetrack"),
     ),
-    "survey": Row("Surveys of 6 U-turns", 0.012, ("remus_lawnmower", "otter_lawnmower")),
-    "long_survey": Row("Surveys of 30 U-turns", 0.016, ("long_remus_lawnmower",)),
-    "good_compass": Row("30 U-turns with a good compass", 0.01, ("ins_grade_long_lawnmower",)),
+    "survey": Row("Surveys of 6 U-turns", ("remus_lawnmower", "otter_lawnmower")),
+    "long_survey": Row("Surveys of 30 U-turns", ("long_remus_lawnmower",)),
+    "good_compass": Row("30 U-turns with a good compass", ("ins_grade_long_lawnmower",)),
     "ships": Row(
         "Ships",
-        0.023,
-        ("mmg_turning_circle35", "mmg_uturns_rudder20", "tanker_uturns", "ship_uturns",
-         "ship_turning_circle"),
+        (
+            "mmg_turning_circle35",
+            "mmg_uturns_rudder20",
+            "tanker_uturns",
+            "ship_uturns",
+            "ship_turning_circle",
+        ),
     ),
     "ground_speed_hold": Row(
         "Ground speed held",
-        0.04,
         ("remus_lawnmower_ground_speed_hold", "ground_speed_hold"),
         true_warnings=("ground_speed_hold",),
     ),
-    "zigzags": Row("Zig-zags", 0.015, ("remus_zigzag60", "zigzag30", "zigzag60")),
+    "zigzags": Row("Zig-zags", ("remus_zigzag60", "zigzag30", "zigzag60")),
     "loiters": Row(
         "Loiters round a point",
-        0.007,
         ("long_c172_ground_loiter", "remus_orbit_over_ground", "ground_loiter"),
     ),
     "body_velocity": Row(
-        "Body velocity turned by the compass", 0.013, ("remus_lawnmower_dvl_rotated_by_compass",)
+        "Body velocity turned by the compass", ("remus_lawnmower_dvl_rotated_by_compass",)
     ),
     "gusts": Row(
         "Gusts",
-        0.018,
         ("c172_orbit_turb_light", "c172_racetrack_turb_light", "gusts_orbit", "gusts_racetrack"),
     ),
     "climbs": Row(
         "Helices, yo-yos, climbing orbits",
-        0.003,
         ("remus_helix_dive_climb", "remus_lawnmower_yoyo", "climbing_orbit"),
     ),
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True)
 class Score:
     """One run, replayed with one set of settings."""
 
-    error: float  # while nothing is published the flow counts as zero, as the baselines' does
+    error: float  # RMS over the second half; silence counts as zero, as the baselines' does
     held: float  # the share of the published time; NaN if there is none
     semi_axis: float  # of the 95% ellipse: the median of the longer one
     warnings: frozenset[str]  # all that were raised, even if they lapsed
@@ -141,7 +135,7 @@ class Run:
         return np.sqrt(np.mean(np.abs(flows - self._flow) ** 2, axis=0)) / self._speed
 
 
-def figure(row: Row, scores: Sequence[Score], beside: str = "") -> Figure:
+def figure(table: str, row: Row, scores: Sequence[Score], beside: str = "") -> Figure:
     error = rms(score.error for score in scores)
     answered = [score for score in scores if not math.isnan(score.held)]
     held = np.mean([score.held for score in answered]) if answered else math.nan
@@ -156,13 +150,13 @@ def figure(row: Row, scores: Sequence[Score], beside: str = "") -> Figure:
     measured += f", false warnings in {warned} of {len(scores)}"
     if warned:
         measured += f": {', '.join(sorted(set().union(*false)))}"
-    widest = MAX_SEMI_AXIS * row.target
-    met = error <= row.target and held >= MIN_HELD and semi_axis <= widest
-    target = f"{row.target:.1%}, {MIN_HELD:.0%}, {widest:.1%}, {MAX_WARNED:.0%}"
-    return Figure(row.title, measured, target, met and warned <= MAX_WARNED * len(scores))
+    sizes = {"error": 100 * error, "radius": 100 * semi_axis}
+    return bounded(table, row.title, measured, **sizes, held=held, warned=warned)
 
 
-def table(folder: Path, rows: Sequence[Row], each_run: bool = False) -> Iterator[Figure]:
+def figures(
+    table: str, folder: Path, rows: Sequence[Row], each_run: bool = False
+) -> Iterator[Figure]:
     """A figure for each row that has runs in the folder, beside both baselines.
 
     The Kalman filter is told the speed, and gets whichever tuning proves best for the row.
@@ -173,7 +167,7 @@ def table(folder: Path, rows: Sequence[Row], each_run: bool = False) -> Iterator
         scores = [run.score(Settings()) for run in runs]
         if each_run:
             for run, score in zip(runs, scores, strict=True):
-                print(f"{'':9}{run.path.stem}: {figure(row, [score]).measured}")
+                print(f"{'':9}{run.path.stem}: {figure(table, row, [score]).measured}")
         paper = rms(run.score(PAPER).error for run in runs)
         kalman = min(map(rms, np.transpose([run.kalman_errors() for run in runs])))
-        yield figure(row, scores, f" (the paper's fit {paper:.2%}, Kalman {kalman:.2%})")
+        yield figure(table, row, scores, f" (the paper's fit {paper:.2%}, Kalman {kalman:.2%})")

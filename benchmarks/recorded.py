@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import os
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import columns
-from benchmarks.figures import Figure
+from benchmarks.figures import Figure, bounded
 from benchmarks.scores import PAPER, agreement, median_flow, scatter
 from flow_estimator.fitting.types import Floats
 from flow_estimator.replay import replay, run
@@ -28,6 +29,8 @@ SIMULATED_ABSENT = "the simulators' runs are absent; FLOW_ESTIMATOR_SIMULATED na
 # What is known of these logs' flow, which no independent instrument measured.
 _BOAT, _PLANE, _YACHT = 0.08 + 0.08j, -1.2 + 5.7j, -0.1 + 0.3j
 
+_figure = functools.partial(bounded, "accuracy real")
+
 
 def _flows(name: str, settings: Settings | None = None) -> list[Flow]:
     return [estimate.flow for estimate in replay(FOLDER / name, settings).estimates]
@@ -39,20 +42,22 @@ def _samples(table: columns.Columns, yaw: Floats) -> list[Sample]:
     return [Sample(*row) for row in rows[np.isfinite(rows).all(axis=1)].tolist()]
 
 
-def _near(case: str, flow: complex, known: complex, limit: float) -> Figure:
+def _near(case: str, flow: complex, known: complex) -> Figure:
     miss = abs(flow - known)
-    measured = f"({flow.real:.2f}, {flow.imag:.2f}), {miss:.3f} m/s off"
-    return Figure(case, measured, f"within {limit} of ({known.real}, {known.imag})", miss <= limit)
+    measured = (
+        f"({flow.real:.2f}, {flow.imag:.2f}), {miss:.3f} m/s from ({known.real}, {known.imag})"
+    )
+    return _figure(case, measured, error=miss)
 
 
 def _agreement(name: str, flows: list[Flow]) -> Figure:
     share = agreement(flows)
     measured = f"{share:.0%} of {len(flows) - 1} pairs"
-    return Figure(f"{name}, consecutive estimates agree", measured, "at least 85%", share >= 0.85)
+    return _figure(f"{name}, consecutive estimates agree", measured, agreement=share)
 
 
 def boat_circle() -> Iterator[Figure]:
-    yield _near("boat_circle", _flows("boat_circle.csv")[0].vector, _BOAT, 0.05)
+    yield _near("boat_circle", _flows("boat_circle.csv")[0].vector, _BOAT)
     table = columns.read(FOLDER / "boat_circle.csv")
     yaw = np.unwrap(np.radians(90 - table["heading_deg"]))
     turned, samples = np.degrees(np.abs(yaw - yaw[0])), _samples(table, yaw)
@@ -62,8 +67,8 @@ def boat_circle() -> Iterator[Figure]:
         estimates = run(samples[first:last]).estimates
         misses.append(abs(estimates[0].flow.vector - _BOAT) if estimates else math.inf)
     median = np.median(misses)
-    case = f"boat_circle, {len(misses)} pieces of 200°, each alone"
-    yield Figure(case, f"median {median:.3f} m/s off", "at most 0.04", median <= 0.04)
+    measured = f"median {median:.3f} m/s off, over {len(misses)} pieces"
+    yield _figure("boat_circle, each piece of 200° alone", measured, error=median)
 
 
 def boat_tight_turns() -> Iterator[Figure]:
@@ -73,22 +78,20 @@ def boat_tight_turns() -> Iterator[Figure]:
 def ground_robot() -> Iterator[Figure]:
     flows = _flows("ground_robot_circles.bag")
     median, held = np.median([flow.speed for flow in flows]), sum(f.holds(0j) for f in flows)
-    yield Figure(
-        "ground_robot_circles, false flow",
-        f"median {median:.3f} m/s, zero inside {held} of {len(flows)} ellipses",
-        "at most 0.05, inside all",
-        median <= 0.05 and held == len(flows),
+    measured = f"median {median:.3f} m/s, zero inside {held} of {len(flows)} ellipses"
+    yield _figure(
+        "ground_robot_circles, false flow", measured, error=median, held=held / len(flows)
     )
 
 
 def plane() -> Iterator[Figure]:
     flows = _flows("plane_loiter.csv")
-    yield Figure("plane_loiter, estimates", f"{len(flows)}", "at least 28", len(flows) >= 28)
-    yield _near("plane_loiter, median", median_flow(flows), _PLANE, 0.5)
+    yield _figure("plane_loiter, estimates", f"{len(flows)}", estimates=len(flows))
+    yield _near("plane_loiter, median", median_flow(flows), _PLANE)
     yield _agreement("plane_loiter", flows)
     ours, paper = scatter(flows), scatter(_flows("plane_loiter.csv", PAPER))
     measured = f"{ours:.2f} m/s, the paper's fit {paper:.2f}"
-    yield Figure("plane_loiter, scatter", measured, "no more than the paper's fit", ours <= paper)
+    yield _figure("plane_loiter, scatter", measured, ratio=ours / paper)
 
 
 def plane_with_course_as_heading() -> Iterator[Figure]:
@@ -117,17 +120,17 @@ def glider() -> Iterator[Figure]:
     wind = columns.vector(table, "ref_flow")
     flows = _flows("glider_thermals.csv", Settings().updated({"method": "circle"}))
     median = np.median([abs(f.vector - np.interp(f.time, table["time"], wind)) for f in flows])
-    yield Figure(
+    yield _figure(
         "glider_thermals, circle method",
         f"{len(flows)} estimates, a median of {median:.2f} m/s from the instrument's wind",
-        "at least 90, at most 1.1",
-        len(flows) >= 90 and median <= 1.1,
+        estimates=len(flows),
+        error=median,
     )
 
 
 def yacht() -> Iterator[Figure]:
     tracked = replay(FOLDER / "yacht_box.nmea").estimates[-1].tracked
-    yield _near("yacht_box", tracked.vector, _YACHT, 0.2)
+    yield _near("yacht_box", tracked.vector, _YACHT)
 
 
 def river() -> Iterator[Figure]:

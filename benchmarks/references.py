@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks import baselines, columns
-from benchmarks.figures import Figure
+from benchmarks.figures import Figure, bounded
 from benchmarks.recorded import FOLDER
 from benchmarks.scores import PAPER
 from flow_estimator.replay import replay
@@ -25,7 +25,7 @@ SIGMAS = {
     "light_aircraft_2": 0.6,
     "yacht_race": 0.1,  # from a paddle wheel
 }
-MAX_RATIO, MAX_OVERALL_RATIO, MIN_HELD = 1.1, 0.8, 0.85
+_TABLE = "accuracy real"
 _CIRCUITS = "light_aircraft_2"
 
 
@@ -63,9 +63,9 @@ class Log:
         return float(np.median(np.abs(flows.T - known), axis=1).min())
 
 
-def _circuits(case: str, score: Score, most: float) -> Figure:
+def _circuits(case: str, score: Score) -> Figure:
     measured = f"median {score.median:.2f} m/s off, holds {sum(score.held)} of {len(score.held)}"
-    return Figure(case, measured, f"at most {most}", score.median <= most)
+    return bounded(_TABLE, case, measured, error=score.median)
 
 
 def figures() -> Iterator[Figure]:
@@ -75,21 +75,22 @@ def figures() -> Iterator[Figure]:
         scores[name] = ours = log.score(Settings())
         paper = log.score(PAPER)
         ratios.append(ours.median / paper.median)
-        yield Figure(
+        yield bounded(
+            _TABLE,
             name,
             f"median {ours.median:.3f} m/s off, {ratios[-1]:.2f} of the paper's fit "
             f"({paper.median:.3f}; Kalman {log.kalman_median(paper.estimates):.3f}), "
             f"holds {sum(ours.held)} of {len(ours.held)}, "
             f"{len(ours.estimates)} estimates against {len(paper.estimates)}",
-            f"at most {MAX_RATIO}, and no fewer estimates",
-            ratios[-1] <= MAX_RATIO and len(ours.estimates) >= len(paper.estimates),
+            ratio=ratios[-1],
+            more_estimates=len(ours.estimates) - len(paper.estimates),
         )
     ratio = math.prod(ratios) ** (1 / len(ratios))
-    case, target = "Over all, the geometric mean", f"at most {MAX_OVERALL_RATIO}"
-    yield Figure(case, f"{ratio:.2f} of the paper's fit", target, ratio <= MAX_OVERALL_RATIO)
+    measured = f"{ratio:.2f} of the paper's fit"
+    yield bounded(_TABLE, "Over all, the geometric mean", measured, ratio=ratio)
     held = np.concatenate([score.held for score in scores.values()])
-    measured, target = f"{held.mean():.0%} of {len(held)}", f"at least {MIN_HELD:.0%}"
-    yield Figure("Ellipses that hold the reference", measured, target, held.mean() >= MIN_HELD)
-    yield _circuits(_CIRCUITS, scores[_CIRCUITS], 1.6)
+    measured = f"{held.mean():.0%} of {len(held)}"
+    yield bounded(_TABLE, "Ellipses that hold the reference", measured, held=held.mean())
+    yield _circuits(f"{_CIRCUITS} alone", scores[_CIRCUITS])
     with_sensor = Log(_CIRCUITS).score(Settings(), {"relative_speed": "ref_speed"})
-    yield _circuits(f"{_CIRCUITS} with the airspeed, which its reference shares", with_sensor, 1.2)
+    yield _circuits(f"{_CIRCUITS} with the airspeed, which its reference shares", with_sensor)

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import erf
@@ -27,6 +28,8 @@ _ANGLES = (np.arange(24) + 0.5) * math.pi / 24
 _DIRECTIONS = np.array([np.cos(_ANGLES), np.sin(_ANGLES)])
 _SHARES = ("heard", "held", "misled")
 _SMALLEST_SIZE = 0.01  # keeps one perfect log from taking a geometric mean to zero
+
+AnyScore = TypeVar("AnyScore")  # a dataclass of shares and sizes
 
 
 @dataclass(frozen=True)
@@ -150,7 +153,7 @@ def kalman(moments: Moments, columns: Columns) -> Complexes:
     return baselines.kalman(select(columns, moments.under_way), moments.speed, moments.time)[:, 0]
 
 
-def joined(scores: Sequence[Score]) -> Score:
+def joined(scores: Sequence[AnyScore]) -> AnyScore:
     """Over logs: the mean of each share and the geometric mean of each size, where it is known."""
 
     def over_logs(name: str) -> float:
@@ -159,7 +162,7 @@ def joined(scores: Sequence[Score]) -> Score:
             return math.nan
         return float(np.mean(values)) if name in _SHARES else geometric_mean(values)
 
-    return Score(*(over_logs(field.name) for field in fields(Score)))
+    return type(scores[0])(*map(over_logs, vars(scores[0])))
 
 
 def geometric_mean(sizes: Sequence[float], weights: Sequence[float] | None = None) -> float:

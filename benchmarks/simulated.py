@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks import baselines, columns, fleet
-from benchmarks.figures import Figure
+from benchmarks.figures import Figure, bounded
 from benchmarks.scores import PAPER, rms
 from flow_estimator import replay
 from flow_estimator.fitting.types import Complexes
@@ -38,21 +38,23 @@ class Trial:
         return flows[-1] if flows else 0j
 
 
-def fleet_figures(name: str, trials: Sequence[Trial]) -> Iterator[Figure]:
+def fleet_figures(table: str, name: str, trials: Sequence[Trial]) -> Iterator[Figure]:
     ours = rms(np.concatenate([t.errors([e.flow.vector for e in t.ours]) for t in trials]))
     paper = rms(np.concatenate([t.errors([e.flow.vector for e in t.paper]) for t in trials]))
     measured = f"{ours / paper:.2f} of the paper's fit, {ours:.2%} of the speed against {paper:.2%}"
-    yield Figure(f"{name}, RMS error", measured, "at most 0.35", ours <= 0.35 * paper)
+    yield bounded(table, f"{name}, RMS error", measured, ratio=ours / paper)
 
     found = np.mean(
         [np.histogram([e.end for e in t.ours], [0, *t.run.turn_ends])[0] > 0 for t in trials]
     )
-    yield Figure(f"{name} with an estimate", f"{found:.1%}", "at least 95%", found >= 0.95)
+    yield bounded(table, f"{name} with an estimate", f"{found:.1%}", found=found)
 
     for kind, field in (("single", "flow"), ("tracked", "tracked")):
-        held = np.mean([getattr(e, field).holds(t.run.flow) for t in trials for e in t.ours])
-        case = f"{name}, {kind} 95% ellipses that hold the truth"
-        yield Figure(case, f"{held:.1%}", "90% to 99%", 0.9 <= held <= 0.99)
+        flows = [(getattr(e, field), t.run) for t in trials for e in t.ours]
+        held = np.mean([flow.holds(run.flow) for flow, run in flows])
+        radius = np.median([100 * flow.semi_axis / run.hull.speed for flow, run in flows])
+        measured = f"{held:.1%} hold the truth, with a radius of {radius:.2f}% of the speed"
+        yield bounded(table, f"{name}, {kind} 95% ellipses", measured, held=held, radius=radius)
 
 
 def tide_figure(hours: float = 5.0) -> Figure:
@@ -60,9 +62,8 @@ def tide_figure(hours: float = 5.0) -> Figure:
     single = rms(e.flow.vector - missions.tide((e.start + e.end) / 2) for e in estimates)
     tracked = rms(e.tracked.vector - missions.tide(e.end) for e in estimates)
     measured = f"tracked {tracked:.4f} m/s, single {single:.4f} m/s, {len(estimates)} orbits"
-    return Figure(
-        f"{hours:g} hours of tide, RMS error", measured, "tracked is lower", tracked < single
-    )
+    case = f"{hours:g} hours of tide, RMS error"
+    return bounded("accuracy own", case, measured, tracked=tracked, ratio=tracked / single)
 
 
 def comparison(trials: Sequence[Trial], after: Sequence[int]) -> dict[str, list[float]]:

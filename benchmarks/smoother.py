@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import columns, speed, varying
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, bounded, show
 from benchmarks.public import manifest
 from benchmarks.scoring import Moments
 from flow_estimator import logs, replay
@@ -70,20 +70,22 @@ def _joined(scores: list[Score]) -> Score:
     return Score(float(np.exp(np.log(ratios).mean())), float(held.mean()), float(covered.mean()))
 
 
-def _figures(named: Iterable[tuple[str, Score]], most: float) -> Iterator[Figure]:
+def _figures(case: str, named: Iterable[tuple[str, Score]]) -> Iterator[Figure]:
     scores = []
     for name, group in itertools.groupby(named, lambda pair: pair[0]):
         scores += (runs := [each for _, each in group])
         print(f"{'':7}{name}: {{:.2f}}, {{:.0%}} held, {{:.0%}} covered".format(*_joined(runs)))
     ratio, held, covered = _joined(scores)
-    measured = f"{ratio:.2f} of the error of ~/flow; an answer at {covered:.0%} of the moments"
-    yield Figure(f"Over {len(scores)} runs", measured, f"at most {most}", ratio <= most)
-    yield Figure("Held", f"{held:.0%}", "at least 90%", held >= 0.9)
+    measured = (
+        f"{ratio:.2f} of the error of ~/flow over {len(scores)} runs; {held:.0%} held; "
+        f"an answer at {covered:.0%} of the moments"
+    )
+    yield bounded("smoother", case, measured, ratio=ratio, held=held, covered=covered)
 
 
-def _varying(missions: Iterable[varying.Mission]) -> Iterator[Figure]:
+def _varying(case: str, missions: Iterable[varying.Mission]) -> Iterator[Figure]:
     named = ((one.scenario, score(one.measurements, one.time, one.flow)) for one in missions)
-    return _figures(named, 0.8)
+    return _figures(case, named)
 
 
 def _real() -> Iterator[tuple[str, Score]]:
@@ -111,8 +113,8 @@ def _cost(folder: Path) -> Iterator[Figure]:
         seconds.append(taken)
         peaks.append(int(printed.split()[-1]) * 1024 / 1e6)
     measured = f"{seconds[1] / seconds[0]:.1f} times the time: {seconds[1]:.0f} s for 24 hours"
-    yield Figure("A log ten times as long", measured, "at most 11", seconds[1] <= 11 * seconds[0])
-    yield Figure("Peak memory for 24 hours", f"{peaks[1]:.0f} MB", "under 500", peaks[1] < 500)
+    yield bounded("smoother", "A log ten times as long", measured, times=seconds[1] / seconds[0])
+    yield bounded("smoother", "Peak memory for 24 hours", f"{peaks[1]:.0f} MB", megabytes=peaks[1])
 
 
 def main() -> int:
@@ -122,11 +124,15 @@ def main() -> int:
     if unknown := set(parts) - {"own", "real", "cost", "measured"}:
         parser.error(f"there is no part {min(unknown)}")
     if "own" in parts:
-        met &= show("The project's simulator", _varying(varying.simulated(range(100, 102))))
+        met &= show(
+            "The project's simulator", _varying("Own runs", varying.simulated(range(100, 102)))
+        )
     if "measured" in parts:
-        met &= show("Other simulators in measured flows", _varying(varying.measured()))
+        met &= show(
+            "Other simulators in measured flows", _varying("Measured flows", varying.measured())
+        )
     if "real" in parts:
-        met &= show("Public logs of real vehicles", _figures(_real(), 1.0))
+        met &= show("Public logs of real vehicles", _figures("Real logs", _real()))
     if "cost" in parts:
         with tempfile.TemporaryDirectory() as folder:
             met &= show("replay --series at 1 Hz, whole process", _cost(Path(folder)))

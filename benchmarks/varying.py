@@ -1,4 +1,4 @@
-"""Missions in flows that vary, with the truth, for scoring the flow map and the smoother.
+"""Missions in flows that vary, with the truth, for scoring `~/flow`, the map and the smoother.
 
 The project's own are simulated here. Other people's vehicles in measured flows are CSV logs with
 ref_flow_east, ref_flow_north and ref_speed, named VEHICLE_MISSION_FLOW_RUN.csv, in a folder that
@@ -14,12 +14,14 @@ import os
 import random
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks import columns, recorded
+from benchmarks import columns, recorded, scoring
+from benchmarks.figures import Figure, bounded
+from benchmarks.listening import listen
 from flow_estimator import logs
 from flow_estimator.base.notices import Notices
 from flow_estimator.fitting.types import Complexes, Floats
@@ -29,7 +31,7 @@ from flow_estimator.simulation import missions
 from flow_estimator.simulation.vehicle import Hull, Instruments, Vehicle
 
 FOLDER = Path(os.environ.get("FLOW_ESTIMATOR_VARYING", recorded.FOLDER.with_name("varying")))
-_ABSENT = "the logs in measured flows are absent; FLOW_ESTIMATOR_VARYING names their folder"
+ABSENT = "the logs in measured flows are absent; FLOW_ESTIMATOR_VARYING names their folder"
 _FASTEST_AT_SEA = 10.0  # m/s
 _HOURS = 2.5
 
@@ -52,7 +54,7 @@ class Mission:
 
 def measured(names: str = "*") -> Iterator[Mission]:
     if not (paths := sorted(FOLDER.glob(f"{names}.csv"))):
-        raise SystemExit(_ABSENT)
+        raise SystemExit(ABSENT)
     for path in paths:
         table = columns.read(path)
         with tempfile.TemporaryDirectory() as folder:
@@ -61,6 +63,20 @@ def measured(names: str = "*") -> Iterator[Mission]:
             measurements = list(logs.read(log, Settings(), Notices()))
         speed, flow = float(np.median(table["ref_speed"])), columns.vector(table, "ref_flow")
         yield Mission(path.stem.rpartition("_")[0], measurements, speed, table["time"], flow)
+
+
+def figures() -> Iterator[Figure]:
+    """`~/flow` over the second half of each run in a measured flow, by scenario."""
+    scores: dict[str, list[scoring.Score]] = {}
+    for path in sorted(FOLDER.glob("*.csv")):
+        log = columns.read(path)
+        moments = scoring.Moments.of(log, since=(log["time"][0] + log["time"][-1]) / 2)
+        score = scoring.score(moments, listen(log, moments), log)
+        scores.setdefault(path.stem.rpartition("_")[0], []).append(score)
+    scores["All"] = [score for runs in scores.values() for score in runs]
+    for scenario, runs in scores.items():
+        joined = scoring.joined(runs)
+        yield bounded("accuracy varying", f"{scenario:28}", str(joined), **asdict(joined))
 
 
 def _tide(_place: complex, _up: float, time: float) -> complex:

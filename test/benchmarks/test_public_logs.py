@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 from support import autopilot_logs
 
-from benchmarks import accuracy, columns, multirotor, real_logs
+from benchmarks import accuracy, columns, multirotor, outage, real_logs
 from benchmarks.public import manifest
 
 FLOW, START = 0.3 - 0.2j, datetime(2024, 5, 6, 11, 58)
@@ -85,19 +85,24 @@ def test_a_benchmark_that_lacks_its_data_fails(mirror, capsys, monkeypatch, tmp_
     mirror.file("a b/boat.sum").unlink()
     mirror.file("flight").unlink()
     assert real_logs.main([]) == 2
+    assert outage.main([]) == 2
     assert multirotor.main(["real"]) == 2
-    assert capsys.readouterr().err.count("cannot download") == 2
+    assert capsys.readouterr().err.count("cannot download") == 3
     monkeypatch.setattr("sys.argv", ["accuracy", "stored", "--runs", str(tmp_path / "absent")])
     assert accuracy.main() == 1
 
 
 @pytest.mark.parametrize(("claimed_flow", "verdict"), [(FLOW, "met"), (-FLOW, "MISSED")])
-def test_the_real_logs_are_scored_against_their_reference(mirror, capsys, claimed_flow, verdict):
+def test_the_real_logs_are_scored_against_their_reference(
+    mirror, capsys, monkeypatch, claimed_flow, verdict
+):
+    limits = {"real_logs at sea": dict.fromkeys(("boat", "All"), "error <= 2, held >= 0.9")}
+    monkeypatch.setattr("benchmarks.figures.limits", lambda: limits)
     add_boat(mirror, claimed_flow=claimed_flow)
     status = real_logs.main(["boat"])
     out = capsys.readouterr().out
     assert re.search(rf"^{verdict} +boat +: heard .*Kalman", out, re.M)
-    assert status == ("MISSED" in out)
+    assert status == (verdict == "MISSED")
 
 
 def ensemble(second, faces_up, depth):

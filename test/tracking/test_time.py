@@ -38,7 +38,8 @@ def later(samples, start):
 
 def test_the_properties_hold_on_random_missions():
     found = [properties.fly(seed, episodes=6) for seed in range(8)]
-    assert [str(figure) for figure in properties.figures(found) if not figure.met] == []
+    figures = properties.figures(found, "quick test")
+    assert [str(figure) for figure in figures if not figure.met] == []
 
 
 def test_after_an_hour_unseen_a_leg_does_not_make_the_ellipse_small_and_wrong():

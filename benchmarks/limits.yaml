@@ -1,0 +1,197 @@
+# The limits of the benchmarks' figures, by table and case, in the units that each benchmark prints.
+# Shares are from 0 to 1. The limits are for the default seeds and sizes.
+#
+# A ceiling is about 5% above what was measured, a floor on a share about 0.03 below, and a ratio of
+# times up to a half above. That allows for another numpy or CPU. Tighten a limit when its figure
+# improves. Loosen one only in a commit that says why.
+
+real_logs at sea:
+  auv_survey_1: error <= 5.25, held >= 0.75
+  auv_survey_2: error <= 5.25, held >= 0.75
+  lake_survey_1: error <= 15.9, held >= 0.75
+  lake_survey_2: error <= 12.9, held >= 0.75
+  All: error <= 2.89, heard >= 0.85, held >= 0.9, misled <= 0.01
+
+real_logs in the air:
+  light_aircraft_2: error <= 2.25, held >= 0.75
+  plane_circuits: error <= 5.55, held >= 0.75
+  quadplane: error <= 20.1, held >= 0.75
+  All: error <= 3.57, heard >= 0.85, held >= 0.9, misled <= 0.01
+
+real_logs with a speed sensor:
+  auv_survey_1: error <= 5.25, held >= 0.75
+  light_aircraft_2: error <= 2.25, held >= 0.75
+  plane_circuits: error <= 5.55, held >= 0.75
+  All: heard >= 0.85, held >= 0.9, misled <= 0.01
+
+outage:
+  auv_survey_2: error <= 5.8, radius <= 68, heard >= 0.9, held >= 0.9, misled <= 0.005
+  lake_survey_1: error <= 4.8, radius <= 18.6, heard >= 0.9, held >= 0.9, misled <= 0.005
+  lake_survey_2: error <= 5.5, radius <= 19.8, heard >= 0.9, held >= 0.81, misled <= 0.005
+  light_aircraft_2: error <= 2.69, radius <= 12.2, heard >= 0.9, held >= 0.8, misled <= 0.005
+  All: error <= 4.5, radius <= 23.4, heard >= 0.97, held >= 0.92, misled <= 0.005
+
+accuracy own:
+  Orbits, RMS error: ratio <= 0.35
+  Orbits with an estimate: found >= 0.95
+  Orbits, single 95% ellipses: held >= 0.9, held <= 0.99
+  Orbits, tracked 95% ellipses: held >= 0.9, held <= 0.99
+  U-turns, RMS error: ratio <= 0.35
+  U-turns with an estimate: found >= 0.95
+  U-turns, single 95% ellipses: held >= 0.9, held <= 0.99
+  U-turns, tracked 95% ellipses: held >= 0.9, held <= 0.99
+  5 hours of tide, RMS error: ratio <= 1
+
+accuracy fresh:
+  Orbits, boxes, racetracks: error <= 0.3, radius <= 1.5, held >= 0.9, warned <= 1
+  Ships: error <= 2.3, radius <= 11.5, held >= 0.9, warned <= 1
+  Ground speed held: error <= 4, radius <= 20, held >= 0.9, warned <= 0
+  Zig-zags: error <= 1.5, radius <= 7.5, held >= 0.9, warned <= 1
+  Loiters round a point: error <= 0.7, radius <= 3.5, held >= 0.9, warned <= 0
+  Gusts: error <= 1.8, radius <= 9, held >= 0.9, warned <= 1
+  Helices, yo-yos, climbing orbits: error <= 0.3, radius <= 1.5, held >= 0.9, warned <= 0
+
+accuracy stored:
+  Orbits, boxes, racetracks: error <= 0.5, radius <= 2.5, held >= 0.9, warned <= 0
+  Surveys of 6 U-turns: error <= 1.2, radius <= 6, held >= 0.9, warned <= 0
+  Surveys of 30 U-turns: error <= 1.6, radius <= 8, held >= 0.9, warned <= 0
+  30 U-turns with a good compass: error <= 1, radius <= 5, held >= 0.9, warned <= 0
+  Ships: error <= 2.3, radius <= 11.5, held >= 0.9, warned <= 0
+  Ground speed held: error <= 4, radius <= 20, held >= 0.9, warned <= 0
+  Zig-zags: error <= 1.5, radius <= 7.5, held >= 0.9, warned <= 0
+  Loiters round a point: error <= 0.7, radius <= 3.5, held >= 0.9, warned <= 0
+  Body velocity turned by the compass: error <= 1.3, radius <= 6.5, held >= 0.9, warned <= 0
+  Gusts: error <= 1.8, radius <= 9, held >= 0.9, warned <= 0
+  Helices, yo-yos, climbing orbits: error <= 0.3, radius <= 1.5, held >= 0.9, warned <= 0
+
+accuracy real:
+  boat_circle: error <= 0.05
+  boat_circle, each piece of 200° alone: error <= 0.044
+  boat_tight_turns, consecutive estimates agree: agreement >= 0.85
+  ground_robot_circles, false flow: error <= 0.208, held >= 1
+  plane_loiter, estimates: estimates >= 28
+  plane_loiter, median: error <= 0.5
+  plane_loiter, consecutive estimates agree: agreement >= 0.85
+  plane_loiter, scatter: ratio <= 1
+  glider_thermals, circle method: estimates >= 90, error <= 1.1
+  yacht_box: error <= 0.2
+  lake_survey_1: ratio <= 1.1, more_estimates >= 0
+  lake_survey_2: ratio <= 1.1, more_estimates >= 0
+  tidal_inlet: ratio <= 1.1, more_estimates >= 0
+  light_aircraft_1: ratio <= 1.1, more_estimates >= 0
+  light_aircraft_2: ratio <= 1.1, more_estimates >= 0
+  yacht_race: ratio <= 1.1, more_estimates >= 0
+  Over all, the geometric mean: ratio <= 0.8
+  Ellipses that hold the reference: held >= 0.85
+  light_aircraft_2 alone: error <= 1.6
+  light_aircraft_2 with the airspeed, which its reference shares: error <= 1.2
+
+multirotor real:
+  All flights: error <= 0.45, radius <= 1.5, held >= 0.9
+  In over 1.5 m/s of wind: error <= 0.45, radius <= 1.5, held >= 0.9
+
+multirotor simulated:
+  hummingbird survey 2 m/s: error <= 0.5
+  hummingbird survey 6 m/s: error <= 0.9
+  hummingbird survey 10 m/s: error <= 1.3
+  hummingbird orbit 2 m/s: error <= 0.5
+  hummingbird orbit 6 m/s: error <= 0.9
+  hummingbird orbit 10 m/s: error <= 1.3
+  hummingbird survey 0 m/s: error <= 0.3
+  hummingbird climb 6 m/s: error <= 0.9
+  hummingbird drop 6 m/s: error <= 0.9
+  crazyflie survey 2 m/s: error <= 0.5
+  crazyflie survey 6 m/s: error <= 0.9
+  crazyflie survey 10 m/s: error <= 1.3
+  crazyflie orbit 2 m/s: error <= 0.5
+  crazyflie orbit 6 m/s: error <= 0.9
+  crazyflie orbit 10 m/s: error <= 1.3
+  crazyflie survey 0 m/s: error <= 0.3
+  crazyflie climb 6 m/s: error <= 0.9
+  crazyflie drop 6 m/s: error <= 0.9
+  hummingbird moving: held >= 0.9
+  hummingbird hovering: held >= 0.9
+  crazyflie moving: held >= 0.9
+  crazyflie hovering: held >= 0.9
+
+properties:
+  Looks with a flow: heard >= 0.6
+  Ellipses that hold the truth: held >= 0.9
+  Misses of over twice the ellipse: misled <= 0.01
+
+flow_map:
+  Eddy, between the orbits: ratio <= 0.3, held >= 0.9
+  Vortex, between the orbits: ratio <= 1, held >= 0.9
+  Front, between the orbits: ratio <= 1, held >= 0.9
+  Layers, between the orbits: ratio <= 1, held >= 0.9
+  Tide, between the orbits: ratio <= 1, held >= 0.9
+  Uniform, between the orbits: ratio <= 1, held >= 0.9
+  Uniform, at the boat: ratio <= 1
+  Ahead of the boat: held >= 0.9
+  The time to get back: held >= 0.9
+  A query: times <= 100
+  The first after a new sample: times <= 100
+
+map_ahead own:
+  lawnmower_tide: ratio <= 1.15
+  corners_tide: ratio <= 1.15
+  lawnmower_eddy: ratio <= 1.15
+  orbits_layers: ratio <= 1.15
+  corners_steady: ratio <= 1.15
+  Over all: ratio <= 0.9
+  Where it comes back: ratio <= 0.7
+  Held: held >= 0.9
+
+map_ahead measured:
+  lauv_lawnmower_oresund: ratio <= 1.15
+  lauv_lawnmower_sfbay: ratio <= 1.15
+  lauv_orbits_s4: ratio <= 1.15
+  lauv_yoyo_adcp: ratio <= 1.15
+  mariner_corners_steady: ratio <= 1.15
+  npsauv_corners_sfbay: ratio <= 1.15
+  npsauv_lawnmower_s4: ratio <= 1.15
+  npsauv_orbits_adcp: ratio <= 1.15
+  npsauv_orbits_oresund: ratio <= 1.15
+  npsauv_orbits_sfbay: ratio <= 1.15
+  npsauv_orbits_steady: ratio <= 1.15
+  npsauvstock_lawnmower_steady: ratio <= 1.15
+  sailboat_triangle_sfbay: ratio <= 1.15
+  Over all: ratio <= 0.9
+  Where it comes back: ratio <= 0.7
+  Held: held >= 0.9
+
+forecast own:
+  30% and 30 minutes out: ratio <= 0.5, held >= 0.9
+  The same, blurred: ratio <= 0.52, held >= 0.9
+  Blurred, and 0.15 m/s off too: ratio <= 0.73, held >= 0.9
+  Reversed: ratio <= 1.05
+  Turned by 90°: ratio <= 1.3
+  Run backwards: ratio <= 1.15
+  Another tide: ratio <= 1.1
+  Calm: ratio <= 1.12
+
+forecast measured:
+  30% and 30 minutes out: ratio <= 0.4, held >= 0.9
+  The same, blurred: ratio <= 0.7, held >= 0.9
+  Blurred, and 0.15 m/s off too: ratio <= 0.77, held >= 0.9
+  Reversed: ratio <= 1.05
+  Turned by 90°: ratio <= 1.05
+  Run backwards: ratio <= 1.1
+  Another tide: ratio <= 0.95
+  Calm: ratio <= 1
+
+smoother:
+  Own runs: ratio <= 0.8, held >= 0.9
+  Measured flows: ratio <= 0.8, held >= 0.9
+  Real logs: ratio <= 1, held >= 0.9
+  A log ten times as long: times <= 11
+  Peak memory for 24 hours: megabytes <= 500
+
+quick test:
+  U-turns, RMS error: ratio <= 0.35
+  U-turns with an estimate: found >= 0.95
+  U-turns, single 95% ellipses: held >= 0.97, radius <= 3.8
+  U-turns, tracked 95% ellipses: held >= 0.97, radius <= 4.2
+  Looks with a flow: heard >= 0.6
+  Ellipses that hold the truth: held >= 0.9
+  Misses of over twice the ellipse: misled <= 0.01
