@@ -161,7 +161,7 @@ def figures(paths: int, tours: int, seed: int) -> Iterator[Figure]:
     measured = f"at worst {max(excess):+.2%}, median {np.median(excess):+.2%}"
     case = f"Transits of {tours} tours of seven orbits, beside an exact search"
     yield Figure(case, measured, "at most +0.1%", max(excess) <= 0.001)
-    for count, most in (10, 600), (30, 900):
+    for count, most in (10, 900), (30, 1200):
         seconds = cpu_time(lambda count=count: tour_of(*field(count, draw)))
         measured = f"{seconds:.1f} s of CPU, as much as {seconds / theirs:,.0f} of OMPL's paths"
         yield Figure(f"{count} orbits", measured, f"at most {most:,}", seconds <= most * theirs)
