@@ -48,7 +48,7 @@ test: $(VENV)/.installed-dev
 
 # A figure past its limit, or missing data, fails the run. The other benchmarks still run.
 BENCHMARKS ?= real_logs outage multirotor "accuracy own fresh" properties flow_map map_ahead \
-	forecast forecast_cost paths mission mission smoother speed node
+	forecast forecast_cost paths mission smoother speed node
 bench: $(VENV)/.installed-bench
 	@status=0; for name in $(BENCHMARKS); do \
 		$(VENV)/bin/python -m benchmarks.$$name || status=1; done; exit $$status

@@ -195,3 +195,8 @@ quick test:
   Looks with a flow: heard >= 0.6
   Ellipses that hold the truth: held >= 0.9
   Misses of over twice the ellipse: misled <= 0.01
+mission:
+  Steady, 0.3 of the speed: miss <= 4, error <= 0.02, inside >= 0.88, unfinished <= 0
+  Steady, 0.6 of the speed: miss <= 4, error <= 0.02, inside >= 0.92, unfinished <= 0
+  Tidal, 0.3 of the speed: miss <= 4, error <= 0.02, inside >= 0.9, unfinished <= 0
+  Tidal, 0.6 of the speed: miss <= 4, error <= 0.03, inside >= 0.9, unfinished <= 0

@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.figures import Figure, show
+from benchmarks.figures import Figure, bounded, show
 from benchmarks.simulators import FIRST_SEED
 from benchmarks.simulators.ships import HULLS, Ship
 from flow_estimator import planning
@@ -167,13 +167,14 @@ def figures(seeds: range) -> Iterator[Figure]:
         for seed in seeds:
             fly(seed, share, is_tidal, True, ours)
             fly(seed, share, is_tidal, False, still)
-        is_met = max(ours.misses) <= 4.0 and not ours.unfinished
-        is_met &= np.median(ours.errors) <= 0.03 and np.mean(ours.inside) >= 0.88
-        yield Figure(
+        yield bounded(
+            "mission",
             f"{'Tidal' if is_tidal else 'Steady'}, {share} of the speed",
             f"{in_words(ours)} | in still water: {in_words(still)}",
-            "at most 4 m and 3%, at least 88% inside",
-            is_met,
+            miss=max(ours.misses),
+            error=float(np.median(ours.errors)),
+            inside=float(np.mean(ours.inside)),
+            unfinished=ours.unfinished,
         )
 
 
