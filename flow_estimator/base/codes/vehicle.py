@@ -90,8 +90,8 @@ VEHICLE = Section(
             "Hold the throttle and the depth in turns. Calibrate the compass",
         ),
         "under_sail": Code(
-            "The vehicle loses speed in turns on one heading only, as a yacht does in a tack. Its "
-            "leeway and its speed then follow the wind and pass for a flow, so the ellipse is wide",
+            "The vehicle slows on one heading only, as in a tack. A sail's push passes for a flow, "
+            "so the ellipse is wide",
             "Give a speed log in `relative_speed.topic`, or make a turn under power",
         ),
         "no_sign_of_flow": Code(
@@ -110,8 +110,8 @@ VEHICLE = Section(
             "columns to the log",
         ),
         "mounting_offset": Code(
-            "The path is over 20° from the heading on every leg. If the velocity's sensor is the "
-            "one that is turned, as a DVL often is, the flow is turned by as much",
+            "The path is always over 20° from the heading. If the velocity's sensor is askew, the "
+            "flow is turned by as much",
             "Give the sensor's [mounting](connecting.md#mounting) on `/tf_static`, or in "
             "`velocity.mounting_yaw_deg` or `heading.mounting_yaw_deg`",
         ),
