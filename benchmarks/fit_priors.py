@@ -9,8 +9,8 @@ change of all the priors, and with the opposite change, and the difference is a 
 also pulls the table toward the rough guesses in first_priors.json.
 
 The fit starts from the present table, and is a sum of steps that each come from one log. A vehicle
-is left out by taking its own steps back, scaled up to cover its part in what is left of the start.
-The other logs' steps were made to balance those, so this errs on the side of a worse score.
+is left out by taking its own steps back. The other logs' steps were made to balance those, which
+makes its score worse than in a fit without it. A start that was fitted to it makes its score better.
 """
 
 from __future__ import annotations
@@ -39,8 +39,8 @@ from flow_estimator.fitting.types import Floats
 from flow_estimator.navigation.check import LEAST_TRIALS
 
 REAL = {
-    "real at sea": 0.3,
-    "real in the air": 0.22,
+    "real at sea": 0.27,
+    "real in the air": 0.28,
     "with a speed sensor": 0.08,
     "unreferenced": 0.06,
 }
@@ -49,8 +49,8 @@ FIRST = Priors(**json.loads(Path(__file__).with_name("first_priors.json").read_t
 NAMES = [field.name for field in dataclasses.fields(Fitted)]
 # A power or a factor acts more strongly than a size does, and odds less. This evens them out.
 _BY_UNIT = {"power": 0.5, "factor": 0.4, "odds": 1.6}
-_PERTURBATION, _RATE, _LONGEST_STEP, _PULL = 0.2, 3.0, 0.3, 0.012
-_MOST_CHANGE = 0.4  # of a log's cost, so that a change of hypothesis is no huge gradient
+_PERTURBATION, _RATE, _LONGEST_STEP, _PULL = 0.2, 2.5, 0.2, 0.008
+_MOST_CHANGE = 0.3  # of a log's cost, so that a change of hypothesis is no huge gradient
 
 _runs: list[corpus.Run] = []  # the workers are forked, so they have these too
 
@@ -82,7 +82,7 @@ def cost(result: Result) -> float:
     """A few logs cannot show how often others mislead, so an ellipse that fails costs extra."""
     score, total = result.score, 0.0
     if score is not None:
-        failing = max(0.95 - score.held, 0.0) + 2 * score.misled
+        failing = 1.5 * max(0.96 - score.held, 0.0) + 3 * score.misled
         total += math.log(score.energy) + (0.0 if math.isnan(failing) else failing)
     if result.trials is not None:
         miss, _, radius, distance = result.trials.T
@@ -147,7 +147,7 @@ def fit(
         )
         print(f"round {number + 1}: cost {mean:.3f} with the priors perturbed", flush=True)
     change = mean_left * start + sum(averages.values())
-    return change, {vehicle: part / (1 - mean_left) for vehicle, part in averages.items()}
+    return change, averages
 
 
 def _difference(one: Result, other: Result) -> float:
@@ -191,8 +191,8 @@ def rewritten(source: str, priors: Priors) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("corpus", type=Path, nargs="+", help="as benchmarks/corpus.py describes")
-    parser.add_argument("--rounds", type=int, default=14)
-    parser.add_argument("--pairs", type=int, default=90, help="of runs in each round")
+    parser.add_argument("--rounds", type=int, default=10)
+    parser.add_argument("--pairs", type=int, default=80, help="of runs in each round")
     parser.add_argument("--write", action="store_true", help="put the result into fitted.py")
     args = parser.parse_args()
     for path in args.corpus:

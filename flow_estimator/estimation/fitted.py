@@ -20,8 +20,7 @@ class Fitted:
     temper: float = 0.21  # power. Of the likelihood, in a filter's weight
     memory: float = 1200.0  # blocks. After so many, old evidence on the noise counts 1/e as much
     gate: float = 5.2  # sigmas². A larger innovation is an outlier
-    widening: float = 1.2  # factor. On the flow's sigma, for what no filter models
-    reckoning_widening: float = 1.1  # factor. The same, for a dead-reckoned position
+    reckoning_widening: float = 1.1  # factor. On a dead-reckoned position's sigma
 
     # Errors of the speed and of the crab angle.
     brief: float = 0.85  # roughness. Gusts and instruments, over a few seconds

@@ -187,12 +187,11 @@ class TurnModel:
         (start, end, climbed), drifted = step.leg, 0.0
         if end.time - start.time > 30.0:  # a shorter leg's drift is too small to matter
             drifted = float(self._drift.variance(start, end) @ levels**2) / self.point.speed**2
-        # Layers that are thinner than the profile's waves pass for changes of the speed.
-        thin = (
-            self.priors.thin_layers
-            * levels[level.LAYERS]
-            * min(climbed / self._drift.wavelength, 1)
+        # Water has layers thinner than the profile's waves. They pass for changes of speed.
+        crossed = min(climbed / self._drift.wavelength, 1) * (
+            self.point.speed < self.priors.fastest_boat
         )
+        thin = self.priors.thin_layers * levels[level.LAYERS] * crossed
         return self._readout.read(step.time, state, levels, self.memory.drift_angle, drifted, thin)
 
     def read_start(self, last: Posterior, bank: Bank) -> Posterior:
@@ -203,7 +202,7 @@ class TurnModel:
 
     @property
     def is_under_sail(self) -> bool:
-        return self._readout.tacking > 0.01 and self.point.speed < self.priors.fastest_boat
+        return self._readout.tacking > 0.01
 
     def belief(self, posterior: Posterior, flow: Gaussian, bank: Bank) -> Belief:
         """`flow` with the hidden terms in m/s, and the drift that the bank's weights give."""

@@ -20,6 +20,9 @@ WALK_TIME = 100.0  # s, over which the tables give each random walk
 
 @dataclass(frozen=True)
 class Known:
+    # A fit sees only its own vehicles, and so cannot show how far others differ from the model.
+    widening: float = 1.15  # factor. On the flow's sigma
+
     # The compass. The odds are against an ordinary one, which has been swung.
     deviation: float = 0.025  # rad. An ordinary compass's deviation
     gyro: float = math.radians(0.2)  # rad. A gyro's, or a satellite compass's

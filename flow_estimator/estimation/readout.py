@@ -90,6 +90,5 @@ class Readout:
         self._unexplained_loss = min(max(loss - 1.5 * abs(slip), 0.0), 0.5)
         # A hull that loses speed in turns on one heading only is under sail. Its speed and its
         # leeway then follow the wind, just as they would follow a flow.
-        self.tacking = max(
-            math.hypot(*found.mean[state.repeated_speed][:2]) - levels[ROUGHNESS], 0.0
-        )
+        one_sided = math.hypot(*found.mean[state.repeated_speed][:2]) - levels[ROUGHNESS]
+        self.tacking = max(one_sided, 0.0) if self._speed < priors.fastest_boat else 0.0
