@@ -192,7 +192,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("corpus", type=Path, nargs="+", help="as benchmarks/corpus.py describes")
     parser.add_argument("--rounds", type=int, default=10)
-    parser.add_argument("--pairs", type=int, default=80, help="of runs in each round")
+    parser.add_argument("--pairs", type=int, default=70, help="of runs in each round")
     parser.add_argument("--write", action="store_true", help="put the result into fitted.py")
     args = parser.parse_args()
     for path in args.corpus:

@@ -43,6 +43,7 @@ class Block:
     reading: float  # of the speed sensor; NaN if there is none
     reading_changes: int  # how often that changed, which shows a sensor that is stuck
     scatter: tuple[float, float] = (0.0, 0.0)  # the variance of waves and gusts in those two
+    is_by_pitch: bool = False  # whether `climb` is the ground speed times the pitch's slope
     is_at_rest: bool = False  # whether it was slower than maneuver.min_speed over the ground
     body_frame_odds: int = 0  # the log odds, so far, that the compass has turned the velocity
 
@@ -97,6 +98,7 @@ class Averager:
             reading=reading,
             reading_changes=changes,
             scatter=self._recent_scatter(time, body - mean_body, white),
+            is_by_pitch=math.isnan(samples.height.sum()) and math.isnan(_mean(samples.vel_up)),
             is_at_rest=is_at_rest,
             body_frame_odds=self._compass.turns_velocity,
         )
@@ -106,12 +108,10 @@ class Averager:
     ) -> tuple[float, float]:
         """The variance about a block's trend, less the white noise: the median of recent blocks."""
         if len(time) > 4 and time[-1] - time[0] > 4.0:  # a shorter block holds no whole wave
-            centred = time - time.mean()
+            centred, margin = time - time.mean(), 1.5 / _SECOND_DIFFERENCE  # both are estimates
             rest = misses - centred * (centred @ misses / (centred @ centred))
             surge, sway = (float(part @ part) / (len(time) - 2) for part in (rest.real, rest.imag))
-            self._scatter.append(
-                (surge - white[0] / _SECOND_DIFFERENCE, sway - white[1] / _SECOND_DIFFERENCE)
-            )
+            self._scatter.append((surge - margin * white[0], sway - margin * white[1]))
         if not self._scatter:
             return 0.0, 0.0
         surge, sway = (

@@ -133,6 +133,9 @@ class TurnModel:
 
     def step(self, block: Block, last: Posterior | None) -> TurnStep:
         state, speed, memory = self.state, self.point.speed, self.memory
+        if block.is_by_pitch and block.climb:  # the pitch is the slope of the path through the flow
+            share = abs(block.through(self.flow_for(last))) / max(abs(block.body), 1e-9)
+            block = replace(block, climb=block.climb * share)
         chances = last.chances if last else {}
         hold, course = chances.get(GROUND_SPEED_HOLD, 0.0), chances.get(COURSE_AS_HEADING, 0.0)
         wrong = 1.0 if memory.sensor.is_faulty else chances.get(WRONG_SENSOR, 0.0)

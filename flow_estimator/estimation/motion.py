@@ -54,7 +54,9 @@ class Motion:
         noise[level.THROTTLE, state.speed] = priors.throttle_walk**2 * walks
         change = priors.climb_change * (block.climb - before.climb) / self._speed
         was_unseen = block.start > before.end  # then it may go on at another speed
-        noise[level.FIXED, state.speed] = change**2 + was_unseen * priors.restart**2
+        noise[level.FIXED, state.speed] = (
+            change**2 + priors.speed_drift**2 * walks + was_unseen * priors.restart**2
+        )
         is_hull = self._speed < priors.fastest_boat
         climbed = abs(block.height - before.height) / self._drift.wavelength
         noise[level.FIXED, state.scale] = (

@@ -37,13 +37,14 @@ class Known:
     turned_flow: float = math.radians(2.5)  # rad. The offset by which it then turns the flow
 
     # The flow.
-    tide: float = 0.08  # of the speed plus the flow's. The flow's steady change in an hour
+    tide: float = 0.13  # of the speed plus the flow's. The flow's steady change in an hour
     tide_time: float = 5400.0  # s. How long such a trend lasts: an eighth of a tide
     least_shear: float = 0.004  # 1/s. What the shear may be, however uniform the flow has been
     thin_layers: float = 1.0  # layers. The flow in layers that are too thin for the profile
     strong_flow: float = 0.8  # speed. A flow about as fast as the vehicle
 
     # The vehicle.
+    speed_drift: float = 0.007  # speed. Its least random walk in 100 s, as a battery runs down
     restart: float = 0.1  # speed. The change of its speed while it was stopped or not seen
     sail: float = (
         6.0  # times its unsteadiness. The part of a yacht's speed that follows the heading

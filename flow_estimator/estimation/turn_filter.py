@@ -88,7 +88,7 @@ class TurnFilter:
         """False if the block was left out."""
         if self._keep(block, self.flow):
             self.rerun()
-            return self.model.memory.last is self.blocks[-1]
+            return bool(self._used) and self._used[-1][0] is self.blocks[-1]
         is_used = self._feed(block := self.blocks[-1])
         if len(self.blocks) >= 2 * _KEPT:
             self._base, self._next_base = self._next_base, self._frozen()
