@@ -93,30 +93,27 @@ class Bank:
         crosses = design @ self.covariances
         noise = self.levels @ step.measurement_noise
         gains = np.empty((filters, len(design), states))
-        innovations, variances = np.empty_like(noise), np.empty_like(noise)
-        self.log_likelihoods *= 1 - 1 / self.weighting.memory
+        innovations, expected = np.empty_like(noise), np.empty_like(noise)
+        variances = np.empty_like(noise)
         for index, row in enumerate(design):
             cross = crosses[:, index]
-            innovation = step.values[index] - self.means @ row
-            variance, squared = cross @ row + noise[:, index], innovation * innovation
-            self.log_likelihoods -= (
-                np.log(variance) + (tail + 1) * np.log1p(squared / (tail * variance))
-            ) / 2
+            innovations[:, index] = innovation = step.values[index] - self.means @ row
+            expected[:, index] = variance = cross @ row + noise[:, index]
             # An outlier gets just the variance that brings it to the gate.
-            excess = np.maximum(squared / gate - variance, 0.0)
-            shares = step.jumps[index]
-            jumps = excess[:, None] * (shares / max(shares @ row[:m] ** 2, 1.0))
-            self._diagonals[:, :m] += jumps
-            crosses[:, index:, :m] += jumps[:, None] * design[index:, :m]
-            variance += excess
-            gains[:, index] = gain = cross / variance[:, None]
+            variances[:, index] = widened = np.maximum(innovation * innovation / gate, variance)
+            if (excess := widened - variance).any():
+                shares = step.jumps[index]
+                jumps = excess[:, None] * (shares / max(shares @ row[:m] ** 2, 1.0))
+                self._diagonals[:, :m] += jumps
+                crosses[:, index:, :m] += jumps[:, None] * design[index:, :m]
+            gain = np.divide(cross, widened[:, None], out=gains[:, index])
             self.means += gain * innovation[:, None]
-            if index + 1 < len(design):
-                crosses[:, index + 1 :] -= (gain @ design[index + 1 :].T)[..., None] * cross[
-                    :, None
-                ]
-            innovations[:, index], variances[:, index] = innovation, variance
+            for later in range(index + 1, len(design)):
+                crosses[:, later] -= (gain @ design[later])[:, None] * cross
         self.covariances -= gains.transpose(0, 2, 1) @ crosses
+        misfits = np.log(expected) + (tail + 1) * np.log1p(innovations**2 / (tail * expected))
+        self.log_likelihoods *= 1 - 1 / self.weighting.memory
+        self.log_likelihoods -= misfits.sum(axis=1) / 2
         return Correction(gains, innovations, variances)
 
     def weights(self) -> Floats:

@@ -12,7 +12,7 @@ Gauss-Markov in time, and the slope is so in height too. Units are SI.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -82,35 +82,28 @@ class Drift:
 
     def mixed(self, levels: Floats) -> Drift:
         """At these squared noise levels. Their weighted mean gives the drift of a whole bank."""
-        return replace(
-            self,
-            per_second=levels[None] @ self.per_second,
-            per_metre=levels[None] @ self.per_metre,
-            variances=levels[None] @ self.variances,
-        )
+        row = levels[None]
+        variances = row @ self.per_second, row @ self.per_metre, row @ self.variances
+        return Drift(*variances, self.wavelength, self.priors)
 
     def step(self, before: Place, after: Place) -> DriftStep:
         """The change of height comes first, and then the wait."""
         elapsed, climbed = max(after.time - before.time, 0.0), after.height - before.height
         climbed = climbed if math.isfinite(climbed) else 0.0
         # For each term of unit variance: what it leaves of itself, and what it adds to the flow.
-        keep = np.full(TERMS, fade := math.exp(-elapsed / self.priors.layer_time))
-        gain, cross, added = np.zeros((3, TERMS))
-        keep[TREND], gain[TREND], cross[TREND], added[TREND] = _integrated(
-            elapsed / HOUR, self.priors.tide_time / HOUR
-        )
+        fade = math.exp(-elapsed / self.priors.layer_time)
+        terms = [_term(fade)] * TERMS
+        terms[TREND] = _term(*_integrated(elapsed / HOUR, self.priors.tide_time / HOUR))
         if climbed:
             # The slope is another after two wavelengths.
-            left, gain[SLOPE], cross[SLOPE], added[SLOPE] = _integrated(
-                climbed / self.wavelength, 2
-            )
-            keep[SLOPE], cross[SLOPE] = fade * left, fade * cross[SLOPE]
-            gain[SLOPE + 1 :] = self._waves(after.height) - self._waves(before.height)
-        renewed = 1 - keep * keep
-        coupling = cross / np.maximum(renewed, 1e-30)
+            left, gain, cross, added = _integrated(climbed / self.wavelength, 2)
+            terms[SLOPE] = _term(fade * left, gain, fade * cross, added)
+            waves = self._waves(after.height) - self._waves(before.height)
+            terms[SLOPE + 1 :] = [_term(fade, wave) for wave in waves.tolist()]
+        gains, keep, coupling, own, renewed = np.array(terms).T
         walk = self.per_second * elapsed + self.per_metre * abs(climbed)
-        own = self.variances @ np.maximum(added - coupling * cross, 0.0)
-        return DriftStep(gain, keep, coupling, walk + own, self.variances * renewed)
+        flow_noise = walk + self.variances @ own
+        return DriftStep(gains, keep, coupling, flow_noise, self.variances * renewed)
 
     def variance(self, before: Place, after: Place) -> Floats:
         """For each noise level, the variance of the flow's change if the terms are not known."""
@@ -133,20 +126,22 @@ class Belief:
     @staticmethod
     def of(known: Gaussian, place: Place, drift: Drift) -> Belief:
         """`known` is the flow, and perhaps the first hidden terms. The rest take their prior."""
-        size, variances = len(known.mean), np.append(0.0, drift.variances[0]).repeat(2)
-        mean, covariance = np.zeros(len(variances)), np.diag(variances)
+        size, whole = len(known.mean), 2 + 2 * TERMS
+        mean, covariance = np.zeros(whole), np.zeros((whole, whole))
+        covariance.flat[2 * (whole + 1) :: whole + 1] = drift.variances[0].repeat(2)
         mean[:size], covariance[:size, :size] = known.mean, known.covariance
         return Belief(Gaussian(mean, covariance), place, drift)
 
     def at(self, place: Place) -> Gaussian:
         """The flow that is predicted for another place."""
         step = self.drift.step(self.place, self._reached(place))
-        rows = np.zeros((2, len(self.state.mean)))
-        rows[0, 0] = rows[1, 1] = 1.0
-        rows[0, 2::2] = rows[1, 3::2] = step.gain
-        covariance = rows @ self.state.covariance @ rows.T
-        covariance.flat[::3] += step.flow_noise[0] + step.term_noise[0] @ step.coupling**2
-        return Gaussian(rows @ self.state.mean, covariance)
+        weights = np.array([1.0, *step.gain.tolist()])  # of the pairs of east and north
+        by_pair = self.state.covariance.reshape(len(weights), -1)
+        covariance = weights @ (weights @ by_pair).reshape(2, -1, 2)
+        noise = float(step.flow_noise[0] + step.term_noise[0] @ step.coupling**2)
+        covariance[0, 0] += noise
+        covariance[1, 1] += noise
+        return Gaussian(weights @ self.state.mean.reshape(-1, 2), covariance)
 
     def _reached(self, place: Place) -> Place:
         return Place(place.time, follow(self.place.height, place.height, HEIGHT_DEAD_BAND))
@@ -156,6 +151,15 @@ def scales(settings: TrackingSettings) -> tuple[float, float]:
     """The factors by which the settings multiply the variances in time and in height."""
     in_height = 1.0 if settings.drift_per_m < 0 else settings.drift_per_m / USUAL_SHEAR
     return (settings.drift_per_hour / TrackingSettings.drift_per_hour) ** 2, in_height**2
+
+
+def _term(
+    keep: float, gain: float = 0.0, cross: float = 0.0, added: float = 0.0
+) -> tuple[float, float, float, float, float]:
+    """From what `_integrated` gives: gain, keep, coupling, and the variances of v and of w."""
+    renewed = 1 - keep * keep
+    coupling = cross / max(renewed, 1e-30)
+    return gain, keep, coupling, max(added - coupling * cross, 0.0), renewed
 
 
 def _integrated(span: float, scale: float) -> tuple[float, float, float, float]:

@@ -28,6 +28,10 @@ class Gaussian:
     def squared_distance(self, point: Floats) -> float:
         """Squared Mahalanobis distance."""
         miss = point - self.mean
+        if len(miss) == 2:  # as for a flow, where the closed form is five times quicker
+            (x, y), ((a, b), (c, d)) = miss.tolist(), self.covariance.tolist()
+            if (determinant := a * d - b * c) > 0:
+                return float((d * x * x - (b + c) * x * y + a * y * y) / determinant)
         return float(miss @ np.linalg.solve(self.covariance, miss))
 
     def agrees_with(self, other: Gaussian) -> bool:

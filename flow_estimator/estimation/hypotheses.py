@@ -82,9 +82,11 @@ class Hypotheses:
         self.size, self._temper = 2 * len(groups), priors.hypothesis_temper
 
         def table(name: str) -> Floats:
-            return np.array(
-                [np.hstack([np.broadcast_to(getattr(e, name), 2) for e in row]) for row in rows]
-            )
+            values = np.empty((len(rows), len(groups), 2))
+            for cells, row in zip(values, rows, strict=True):
+                for cell, error in zip(cells, row, strict=True):
+                    cell[:] = getattr(error, name)
+            return values.reshape(len(rows), -1)
 
         roots = table("size")[:, :, None] * np.eye(self.size)
         for root, (_, speed, deviation, *_) in zip(roots, rows, strict=True):

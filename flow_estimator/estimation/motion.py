@@ -46,7 +46,7 @@ class Motion:
         self._add_drift(prediction, before, block)
         # A blind measurement's own error must follow the flow, so it takes a faster walk.
         errors = slice(state.flow.stop, state.vectors)
-        shares = np.repeat([10 * chance**2 for chance in blind], 2)[: errors.stop - errors.start]
+        shares = [10 * blind[index // 2] ** 2 for index in range(errors.stop - errors.start)]
         noise[:, errors] = noise[:, :1] * shares
 
         slow, in_turn = state.slow.start, turning.change + priors.steady_turn * turning.size
@@ -71,6 +71,6 @@ class Motion:
         for axis in (0, 1):
             terms = slice(part.start + axis, part.stop, 2)
             transition[axis, terms], mixing[axis, terms] = step.gain[:count], step.coupling[:count]
-            np.fill_diagonal(transition[terms, terms], step.keep[:count])
-            noise[:, axis] = step.flow_noise / self._speed**2
-            noise[:, terms] = step.term_noise[:, :count] / self._speed**2
+        transition.reshape(-1)[:: len(transition) + 1][part] = step.keep[:count].repeat(2)
+        noise[:, :2] = step.flow_noise[:, None] / self._speed**2
+        noise[:, part] = step.term_noise[:, :count].repeat(2, 1) / self._speed**2

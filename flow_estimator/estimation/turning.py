@@ -35,13 +35,12 @@ class TurnLags:
             self._lagged = self._lagged * np.exp((self._time - block.start) * per_second)
         self._time, parts = block.end, len(block.yaw_rates)
         age = max(block.end - block.start, 1e-3) / parts * per_second
-        keep, means = np.exp(-age), np.zeros_like(self._lagged)
-        share = (1 - keep) / age
-        inputs = np.array([turn_shapes(rate / usual_rate) for rate in block.yaw_rates])
-        for shapes in inputs[:, :, None]:
-            gap = self._lagged - shapes
-            means += (shapes + share * gap) / parts
-            self._lagged = shapes + keep * gap
+        keep, before = np.exp(-age), self._lagged
+        inputs = np.array([turn_shapes(rate / usual_rate) for rate in block.yaw_rates])[:, :, None]
+        for shapes in inputs:
+            self._lagged = shapes + keep * (self._lagged - shapes)
+        # A lag's integral is its input's, less its own change times its time constant.
+        means = (inputs.sum(axis=0) - (self._lagged - before) / age) / parts
         sizes = means[3].tolist()
         return Turning(
             odd=means[:2].ravel(),

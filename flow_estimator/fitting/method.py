@@ -63,7 +63,9 @@ def heading_spread(e: Complexes) -> float:
 
 def median(values: Floats) -> float:
     """The upper median. `np.median` costs ten times as much on the short arrays of a fit."""
-    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+    ordered, middle = values.copy(), len(values) // 2
+    ordered.partition(middle)
+    return float(ordered[middle])
 
 
 def require_spread(spread: float) -> None:

@@ -60,8 +60,9 @@ class Flow:
         """A sample's velocity through this flow. The covariance is the flow's alone."""
         east, north = sample.vel_east - self.east, sample.vel_north - self.north
         yaw = math.atan2(north, east) if math.isnan(sample.yaw) else sample.yaw
-        to_body = np.array([[math.cos(yaw), math.sin(yaw)], [-math.sin(yaw), math.cos(yaw)]])
-        forward, left = (to_body @ [east, north]).tolist()
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        forward, left = cos * east + sin * north, cos * north - sin * east
+        to_body = np.array([[cos, sin], [-sin, cos]])
         return RelativeVelocity(sample.time, forward, left, to_body @ self.covariance @ to_body.T)
 
 
