@@ -10,7 +10,7 @@ also pulls the table toward the rough guesses in first_priors.json.
 
 The fit starts from the present table, and is a sum of steps that each come from one log. A vehicle
 is left out by taking its own steps back. The other logs' steps were made to balance those, which
-makes its score worse than in a fit without it. A start that was fitted to it makes its score better.
+makes its score worse than in a fit without it. A start fitted to it makes its score better.
 """
 
 from __future__ import annotations
