@@ -1,6 +1,6 @@
 """The time of a fit and of a replay, each beside its baseline. Linux only, as it reads /proc.
 
-python -m benchmarks.speed [fits] [release] [scaling] [autopilots]
+python -m benchmarks.speed [--quick] [fits] [release] [scaling] [autopilots]
 """
 
 from __future__ import annotations
@@ -125,7 +125,7 @@ def sea_trial(folder: Path, hours: float) -> Path:
     return bag
 
 
-def against_release(folder: Path) -> Iterator[Figure]:
+def against_release(folder: Path, repeats: int = 3) -> Iterator[Figure]:
     if (earlier := release.exported(folder / "release")) is None:
         print(f"skipped: release {release.RELEASE} is not in this copy's git history")
         return
@@ -139,14 +139,14 @@ def against_release(folder: Path) -> Iterator[Figure]:
 
     for option, most in _SHARE_OF_RELEASE.items():
         times(sea_trial(folder, 0.5), option)  # which compiles the modules of both
-        rounds = [times(sea_trial(folder, 5.0), option) for _ in range(3)]
-        ours, theirs = sorted(rounds, key=lambda pair: pair[0] / pair[1])[1]
+        rounds = [times(sea_trial(folder, 5.0), option) for _ in range(repeats)]
+        ours, theirs = sorted(rounds, key=lambda pair: pair[0] / pair[1])[repeats // 2]
         case = f"Five hours at 10 Hz, {option or 'plain'}"
         measured = f"{ours / theirs:.2f} times: {ours:.2f} s, against {theirs:.2f} s"
         yield Figure(case, measured, f"at most {most}", ours <= most * theirs)
 
 
-def scaling(folder: Path) -> Iterator[Figure]:
+def scaling(folder: Path, repeats: int = 3) -> Iterator[Figure]:
     short, long, loiter = sea_trial(folder, 0.5), sea_trial(folder, 5.0), folder / "loiter"
     vehicle = Vehicle(Hull.typical(), Instruments.typical(), lambda _: 0.3 - 0.4j)
     with BagWriter(loiter) as writer:
@@ -154,7 +154,7 @@ def scaling(folder: Path) -> Iterator[Figure]:
             writer.write("/odom", wire.ODOMETRY, sample.time, odometry_fields(sample))
     commands = [(*_COMMAND, "replay", bag) for bag in (short, long, loiter)]
     commands.append((sys.executable, "-c", _READ_WITH_ROSBAGS, long))
-    rounds = [[run(*command)[0] for command in commands] for _ in range(3)]
+    rounds = [[run(*command)[0] for command in commands] for _ in range(repeats)]
     tenth, whole, busy, baseline = np.min(rounds, axis=0)
 
     for (case, most), seconds in zip(_TIMES_ROSBAGS.items(), (whole, busy), strict=True):
@@ -178,21 +178,21 @@ def scaling(folder: Path) -> Iterator[Figure]:
     yield Figure("Four logs with --jobs 2", f"{one / two:.1f} times faster", "faster", two < one)
 
 
-def autopilot_logs(folder: Path) -> Iterator[Figure]:
+def autopilot_logs(folder: Path, repeats: int = 3) -> Iterator[Figure]:
     """The files are those of the tests' writers."""
     writers = runpy.run_path(str(Path(__file__).parents[1] / "test/support/autopilot_logs.py"))
     for kind in ("ulog", "dataflash", "tlog"):
         times = []
         for seconds in (180.0, 1800.0):
             (folder / kind).write_bytes(writers[kind](list(writers["flight"](seconds, 10.0))))
-            times.append(min(run(*_COMMAND, "replay", folder / kind)[0] for _ in range(2)))
+            times.append(min(run(*_COMMAND, "replay", folder / kind)[0] for _ in range(repeats)))
         ratio = times[1] / times[0]
         case = f"A {kind} ten times as long"
         yield Figure(case, f"{ratio:.1f} times the time", "at most 11", ratio <= 11)
 
 
-_PARTS: dict[str, tuple[str, Callable[[Path], Iterator[Figure]]]] = {
-    "fits": ("Fits", lambda _: fits()),
+_PARTS: dict[str, tuple[str, Callable[[Path, int], Iterator[Figure]]]] = {
+    "fits": ("Fits", lambda *_: fits()),
     "release": (f"Replay's CPU time, beside release {release.RELEASE}", against_release),
     "scaling": ("Replay, CPU time of the whole process", scaling),
     "autopilots": ("Autopilots' logs, CPU time of the whole process", autopilot_logs),
@@ -202,7 +202,9 @@ _PARTS: dict[str, tuple[str, Callable[[Path], Iterator[Figure]]]] = {
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="default: all")
-    names = parser.parse_args().parts or list(_PARTS)
+    parser.add_argument("--quick", action="store_true", help="time each replay once, not thrice")
+    args = parser.parse_args()
+    names, repeats = args.parts or list(_PARTS), 1 if args.quick else 3
     if not set(names) <= set(_PARTS):
         parser.error(f"the parts are {', '.join(_PARTS)}")
     met = True
@@ -211,7 +213,7 @@ def main() -> int:
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "bytecode"))
         for title, measure in map(_PARTS.__getitem__, names):
-            met &= show(title, measure(Path(folder)))
+            met &= show(title, measure(Path(folder), repeats))
     return 0 if met else 1
 
 
