@@ -50,7 +50,9 @@ from flow_estimator.cli.main import main
 main(["replay", sys.argv[1]])
 print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
 """
-_GROWTH = 4.0  # MB: the results, and the allocator's slack. The samples would take 9 or more
+# MB: the results, and the filter's kept blocks and banks, which reach their bound after about two
+# hours. The samples would take 9 more.
+_GROWTH = 6.0
 # Ceilings on the CPU time of a replay with each option, as a share of the release's.
 _SHARE_OF_RELEASE = {"": 0.95, "--report": 0.95, "--output-bag": 0.95}
 _TIMES_ROSBAGS = {"the sea trial": 2.5, "150 orbits on end": 3.0}
@@ -169,7 +171,7 @@ def scaling(folder: Path, repeats: int = 3) -> Iterator[Figure]:
         for bag in (short, long)
     )
     measured = f"{large:.1f} MB, against {small:.1f} MB"
-    yield Figure("Its peak memory", measured, "grows only by the results", large - small < _GROWTH)
+    yield Figure("Its peak memory", measured, f"under {_GROWTH:g} more", large - small < _GROWTH)
 
     one, two = (
         run(*_COMMAND, "replay", *[long] * 4, "--jobs", jobs, clock=time.perf_counter)[0]
