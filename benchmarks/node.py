@@ -39,7 +39,7 @@ node = rclpy.create_node("empty")
 node.create_subscription(Odometry, "odom", lambda message: None, qos_profile_sensor_data)
 rclpy.spin(node)
 """
-MAX_CPU_RATIO = 0.45
+MAX_CPU_RATIO = 0.42
 MAX_DELAY = 1.0  # s from a manoeuvre's last sample to its estimate
 MAX_MEMORY = 110.0  # MB
 MAX_GROWTH = 2.0  # MB over the second half of the run; the allocator alone moves this much

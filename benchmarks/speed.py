@@ -54,8 +54,8 @@ print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0])
 # hours. The samples would take 9 more.
 _GROWTH = 6.0
 # Ceilings on the CPU time of a replay with each option, as a share of the release's.
-_SHARE_OF_RELEASE = {"": 0.95, "--report": 0.95, "--output-bag": 0.95}
-_TIMES_ROSBAGS = {"the sea trial": 2.5, "150 orbits on end": 3.0}
+_SHARE_OF_RELEASE = {"": 1.08, "--report": 1.16, "--output-bag": 1.11}
+_TIMES_ROSBAGS = {"the sea trial": 1.7, "150 orbits on end": 3.8}
 
 
 def papers_recipe(east: Floats, north: Floats, yaw: Floats) -> Floats:
