@@ -57,13 +57,20 @@ class Motion:
         noise[level.FIXED, state.speed] = (
             change**2 + priors.speed_drift**2 * walks + was_unseen * priors.restart**2
         )
-        is_hull = self._speed < priors.fastest_boat
-        climbed = abs(block.height - before.height) / self._drift.wavelength
-        noise[level.FIXED, state.scale] = (
-            walks * (priors.sensor_walk**2 + blind[2] * priors.restart**2)
-            + (climbed if climbed > 0 else 0.0) * is_hull * priors.sensor_depth**2
-        )
+        if state.has_sensor:
+            walk = walks * (priors.sensor_walk**2 + blind[2] * priors.restart**2)
+            self._add_scale_change(prediction, walk, abs(block.height - before.height))
         return prediction
+
+    def _add_scale_change(self, prediction: Prediction, walk: float, climbed: float) -> None:
+        """A hull's drag changes with depth. At one RPM, its speed and the scale change together."""
+        state, (_, noise, mixing) = self._state, prediction
+        noise[level.FIXED, state.scale] = walk
+        if climbed > 0 and self._speed < self._priors.fastest_boat:
+            shared = self._priors.sensor_depth**2 * climbed / self._drift.wavelength
+            mixing[state.speed, state.scale] = share = shared / (shared + walk)
+            noise[level.FIXED, state.scale] += shared
+            noise[level.FIXED, state.speed] += shared * (1 - share)
 
     def _add_drift(self, prediction: Prediction, before: Block, block: Block) -> None:
         step = self._drift.step(Place(before.time, before.height), Place(block.time, block.height))

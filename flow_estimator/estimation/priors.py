@@ -31,7 +31,7 @@ class Known:
     poor_compass_chance: float = 0.11  # odds
     bad_compass: float = math.radians(20.0)  # rad. One beside iron or a power cable
     bad_compass_chance: float = 0.003  # odds
-    wing_compass: float = 9.0  # times. Those last odds, for an aircraft with its motor's currents
+    wing_compass: float = 20.0  # times. Those last odds, for an aircraft with its motor's currents
     calibrated_chance: float = 5.0  # odds. That a deviation from a calibration file still holds
     body_frame_chance: float = 0.3  # chance. That the compass has turned the velocity too
     turned_flow: float = math.radians(2.5)  # rad. The offset by which it then turns the flow
@@ -39,7 +39,7 @@ class Known:
     # The flow.
     tide: float = 0.13  # of the speed plus the flow's. The flow's steady change in an hour
     tide_time: float = 5400.0  # s. How long such a trend lasts: an eighth of a tide
-    least_shear: float = 0.004  # 1/s. What the shear may be, however uniform the flow has been
+    least_shear: float = 0.006  # 1/s. What the shear may be, however uniform the flow has been
     thin_layers: float = 1.0  # layers. The flow in layers that are too thin for the profile
     strong_flow: float = 0.8  # speed. A flow about as fast as the vehicle
 
