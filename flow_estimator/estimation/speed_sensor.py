@@ -94,7 +94,7 @@ class ScaleWatch:
     def fault(self, posterior: Posterior, state: State, speed: float) -> str:
         """A code, or "". At another speed a sound sensor may have another scale."""
         found, index = posterior.state, state.scale.start
-        if posterior.chances[WRONG_SENSOR] > 0.8:
+        if posterior.chances[WRONG_SENSOR] > 0.5:
             error, flow = (
                 complex(*found.mean[state.sensor_by_heading]),
                 complex(*found.mean[state.flow]),

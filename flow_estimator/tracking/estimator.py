@@ -198,7 +198,7 @@ class Estimator:
             turns.is_confirmed = self._frames_are_right = True
             self._read_turns(Event.GOOD_TURN)
             if self._settings.vehicle_model:
-                fit = fit.refined(turns, self._settings)
+                fit = fit.refined(turns, self._vehicle)
                 self._calibration = self._calibration | calibration.as_settings(fit.terms)
             else:
                 self._reading = readings.of_paper_fit(self._reading, fit, self._settings)

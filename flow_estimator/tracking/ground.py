@@ -14,6 +14,7 @@ from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.checks import Start
 from flow_estimator.estimation.compass import COPY
 from flow_estimator.estimation.gaussian import Gaussian
+from flow_estimator.estimation.hypotheses import COURSE_AS_HEADING
 from flow_estimator.estimation.operating_point import SLOWEST_WING, STALL
 from flow_estimator.estimation.state import ROUGHNESS
 from flow_estimator.estimation.turn_filter import TurnFilter
@@ -73,9 +74,10 @@ def shows_no_flow(turns: TurnFilter) -> bool:
     if model.memory.drift_angle.spread > math.radians(2.5):
         return False
     sigma = math.sqrt(posterior.flow.covariance.trace() / 2) / turns.speed
-    # A heading that is exactly the course needs a clear flow to clear it of being a wheel's.
+    # Before a good turn, or with a heading that is exactly the course, the flow must be clear.
     is_exact = model.memory.drift_angle.size < COPY
-    limit = max(2.5 * sigma, 0.015) if is_exact else min(max(sigma, 0.015), 0.06)
+    limit = max((1.0 if turns.is_confirmed and not is_exact else 2.5) * sigma, 0.015)
+    limit = limit if is_exact else min(limit, 0.06)
     if abs(posterior.vector) / turns.speed >= limit:
         return False
     terms, state = posterior.state.mean, model.state
@@ -92,6 +94,14 @@ def unfelt_flow(turns: TurnFilter, vehicle: Evidence) -> float:
     # What is slow and steady is probably on wheels, and may be in any wind.
     is_steady = turns.posterior.levels[ROUGHNESS] < 0.02 and turns.speed < 8.0
     return 2.5 if is_steady else 0.15 * turns.speed
+
+
+def with_false_flow(flow: Gaussian, turns: TurnFilter, vehicle: Evidence) -> Gaussian:
+    """A slow vehicle whose heading is its course may be on wheels, where all its flow is false."""
+    chance = turns.posterior.chances[COURSE_AS_HEADING] if turns.posterior else 0.0
+    if chance < 0.01 or vehicle.type == "marine" or turns.speed > turns.model.priors.fastest_boat:
+        return flow
+    return flow.widened(chance * 0.4**2 * np.outer(flow.mean, flow.mean))
 
 
 def _is_calm(flow: Gaussian, speed: float) -> bool:

@@ -15,8 +15,9 @@ from flow_estimator.estimation.gaussian import Gaussian
 from flow_estimator.estimation.paper_fit import checked_fit, near_orbit
 from flow_estimator.estimation.turn_filter import TurnFilter
 from flow_estimator.fitting.types import Constraints, Fit, Mask
-from flow_estimator.maneuvers.stretch import ManeuverStretch
+from flow_estimator.maneuvers.stretch import Evidence, ManeuverStretch
 from flow_estimator.settings import Settings
+from flow_estimator.tracking import ground
 from flow_estimator.tracking.records import Cruise, Detail, Estimate, Flow, Position
 
 
@@ -65,10 +66,10 @@ class ManeuverFit:
             last, self.speed, 0.0, self.paper.covariance[0, 0] * np.eye(2), rate, rate / 5
         )
 
-    def refined(self, turns: TurnFilter, settings: Settings) -> ManeuverFit:
+    def refined(self, turns: TurnFilter, vehicle: Evidence) -> ManeuverFit:
         """With the vehicle model. `turns` has had the manoeuvre's blocks."""
         samples, (first, last) = self.stretch.samples, self.stretch.span
-        inliers = self.near.copy()
+        settings, inliers = turns.settings, self.near.copy()
         inliers[self.near] = self.start.inliers
         usable = inliers if settings.ransac.threshold else self.near
         has_legs = not settings.maneuver.max_orbit_distance
@@ -92,7 +93,7 @@ class ManeuverFit:
             covariance = posterior.flow.covariance + np.outer(miss, miss)
             return replace(self, flow=Gaussian(self.flow.mean, covariance))
         speed, flow = bounded(speed, posterior.flow, settings)
-        nose = np.exp(1j * samples.yaw)
+        flow, nose = ground.with_false_flow(flow, turns, vehicle), np.exp(1j * samples.yaw)
         modelled = complex(*flow.mean) + np.interp(samples.time, times, through) * nose
         detail = Detail(samples, inliers, modelled)
         return replace(self, speed=speed, flow=flow, detail=detail, terms=turns.terms())

@@ -45,6 +45,7 @@ def of_turns(turns: TurnFilter, vehicle: Evidence, after_maneuver: bool) -> Read
     if not is_shown:
         return Reading()
     flow = bounded(turns.speed, posterior.flow, turns.settings)[1]
+    flow = ground.with_false_flow(flow, turns, vehicle)
     flow = flow.widened(unfelt**2 * np.eye(2)) if unfelt else flow
     point = turns.measured
     return Reading(

@@ -51,7 +51,7 @@ TOPICS = Section(
             "A topic has fallen silent", "Check its driver", exact_in_message=True
         ),
         "no_heading": Code(
-            "The input has no heading", "Set `heading.topic`, or set `method` to `circle`"
+            "The input has no heading", "Set `heading.topic`, or `method:=circle`, which needs none"
         ),
         "body_without_heading": Code(
             "The velocity is in the body frame, and there is no heading to turn it by",
