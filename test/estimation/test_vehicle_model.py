@@ -73,7 +73,7 @@ def test_the_terms_are_learned_and_a_calibration_starts_the_next_mission_with_th
 def test_another_vehicles_calibration_is_dropped():
     wrong = {"calibration__deviation_sin_deg": 12.0, "calibration__deviation_sin_sigma_deg": 0.1}
     (estimate,) = run(fly(*turns(370), **REAL), **wrong).estimates
-    assert error(estimate.flow) < 0.045  # that deviation would be 0.3
+    assert error(estimate.flow) < 0.03  # that deviation would be 0.3
 
 
 def test_a_higher_sample_rate_barely_narrows_the_ellipse():
@@ -111,7 +111,7 @@ def test_course_given_as_heading_is_named_and_never_gives_a_confident_half(degre
 def test_one_clean_orbit_is_enough_to_know_a_course_from_a_heading():
     result = run([s._replace(yaw=cmath.phase(velocity(s))) for s in fly(*turns(370))])
     assert codes(result.warnings) == {"course_as_heading"}
-    assert error(result.estimates[0].flow) < 0.03
+    assert error(result.estimates[0].flow) < 0.02
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -139,7 +139,7 @@ def test_a_speed_that_swings_through_a_u_turn_widens_the_ellipse():
         for phase in (0.0, 1.5, 3.0, 4.5)
     ]
     assert sum(map(holds, flows)) >= 11
-    assert min(map(sigma, flows)) > 2.5 * sigma(run(samples).estimates[0].flow)
+    assert min(map(sigma, flows)) > 3 * sigma(run(samples).estimates[0].flow)
 
 
 @pytest.mark.parametrize("method", ["vpsi", "circle", "quadratic"])
