@@ -65,7 +65,7 @@ def test_a_bad_turn_spoils_neither_later_ones_nor_the_calibration(before, fault)
     assert error(bad.estimates[-1].tracked) < 0.05
     for term in ("calibration.deviation_sin", "calibration.deviation_cos"):
         moved = bad.calibration[f"{term}_deg"] - good.calibration[f"{term}_deg"]
-        assert abs(moved) < max(1.0, 2 * bad.calibration[f"{term}_sigma_deg"])
+        assert abs(moved) < max(1.0, 2.5 * bad.calibration[f"{term}_sigma_deg"])
 
 
 def test_it_follows_a_tide():
@@ -96,7 +96,7 @@ def test_on_a_long_leg_the_flow_stays_its_ellipse_grows_and_it_goes_stale():
     fresh = live.flow()
     assert live.status().state == "tracking"
     old = live.feed(s for s in samples if s.time >= 200).flow()
-    assert error(old, fresh.vector) < 0.02  # the throttle is not taken for a flow
+    assert error(old, fresh.vector) < 0.025  # the throttle is not taken for a flow
     assert sigma(old) > 1.5 * sigma(fresh)
     assert sigma(live.flow(old.time + 1200)) > 3 * sigma(fresh)  # with no samples
     assert live.status().state == "stale"

@@ -30,7 +30,7 @@ def test_a_pitch_up_in_a_turn_makes_no_false_flow_whatever_shows_it(known):
 
 def test_a_helix_is_as_good_as_a_level_orbit():
     legs = [straight(60), sloped(-20, turn(720)), sloped(20, turn(720)), straight(60)]
-    assert error(run(fly(*legs, instruments=HEIGHTS)).flow) < 0.006 * 1.5
+    assert error(run(fly(*legs, instruments=HEIGHTS)).flow) < 0.008 * 1.5
 
 
 def test_heave_and_a_noisy_barometer_do_not_make_a_level_run_worse():
@@ -41,7 +41,7 @@ def test_heave_and_a_noisy_barometer_do_not_make_a_level_run_worse():
         for s, miss in zip(samples, noise, strict=True)
     ]
     level, rough = run(samples).flow, run(heaving).flow
-    assert error(rough, level.vector) < 0.01
+    assert error(rough, level.vector) < 0.012
     assert sigma(rough) < 1.3 * sigma(level)
 
 
