@@ -40,7 +40,7 @@ class Known:
     tide: float = 0.13  # of the speed plus the flow's. The flow's steady change in an hour
     tide_time: float = 5400.0  # s. How long such a trend lasts: an eighth of a tide
     least_shear: float = 0.006  # 1/s. What the shear may be, however uniform the flow has been
-    thin_layers: float = 1.0  # layers. The flow in layers that are too thin for the profile
+    thin_layers: float = 1.8  # layers. The flow in layers that are too thin for the profile
     strong_flow: float = 0.8  # speed. A flow about as fast as the vehicle
 
     # The vehicle.
