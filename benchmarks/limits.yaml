@@ -71,7 +71,7 @@ accuracy real:
   boat_circle: error <= 0.039
   boat_circle, each piece of 200° alone: error <= 0.044
   boat_tight_turns, consecutive estimates agree: agreement >= 0.9
-  ground_robot_circles, false flow: error <= 0.153, held >= 0.59
+  ground_robot_circles, false flow: error <= 0.153, held >= 1
   plane_loiter, estimates: estimates >= 51
   plane_loiter, median: error <= 0.42
   plane_loiter, consecutive estimates agree: agreement >= 0.85
