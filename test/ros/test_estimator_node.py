@@ -113,7 +113,8 @@ def test_while_the_velocity_is_lost_it_dead_reckons_and_then_says_how_far_off_it
     with Rig({"output.rate": 10}) as rig:
         odometry = rig.connect()
         rig.drive(odometry, samples[:300] + lost)
-        assert "dead reckoning is good to" in rig.state("velocity_lost")["message"]
+        status = rig.status(lambda values: "dead reckoning is good to" in values["message"])
+        assert status["state"] == "velocity_lost"
         reckoned, end = rig.received["dead_reckoning"], lost[-1]
         rig.wait_for(lambda: reckoned and seconds(reckoned[-1].header.stamp) >= end.time, "the end")
         first = next(one for one in reckoned if seconds(one.header.stamp) >= end.time)

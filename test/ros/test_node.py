@@ -16,7 +16,7 @@ def endless(self, maneuver):
     print("fitting")
     while True:
         np.linalg.svd(np.ones((50, 50)))
-Pipeline.process = endless
+Pipeline.estimate = endless
 sys.exit(main())
 """
 
