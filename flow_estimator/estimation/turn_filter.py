@@ -55,6 +55,7 @@ class TurnFilter:
         self.is_confirmed = False  # whether a manoeuvre has been fitted with it
         self.has_started = False  # whether its flow has been good enough to publish
         self.faults = frozenset[str]()  # the codes of the warnings that it gives
+        self.unfelt = 0.0  # m/s: the flow that is allowed for, if the vehicle shows no sign of any
         self.blocks: list[Block] = []  # with those that were left out
         self._base: _Base | None = None
         self._next_base: _Base | None = None  # as it was after the older half of the blocks

@@ -78,7 +78,7 @@ class Estimator:
                 outcome = causes.cut_turn(stretch, settings) if is_free else None
             elif is_free and self._is_rotorcraft:
                 self._add_tilt(stretch)
-        except np.linalg.LinAlgError:  # absurd input has overflowed a filter
+        except (np.linalg.LinAlgError, OverflowError):  # from absurd input
             overflowed = True
             self._start_again()
         snapshot = self._snapshot(stretch.epoch, outcome, overflowed)

@@ -40,7 +40,8 @@ def of_turns(turns: TurnFilter, vehicle: Evidence, after_maneuver: bool) -> Read
     turns.faults = causes.of_turns(turns, vehicle, after_maneuver)
     is_confirmed = turns.is_confirmed and not ground.may_be_on_wheels(turns, vehicle)
     is_shown = turns.has_started and (is_confirmed or not vehicle.leans)
-    unfelt *= causes.NO_SIGN in turns.faults
+    # While the warning stands the allowance never falls, so that the ellipse does not flicker.
+    unfelt = turns.unfelt = max(unfelt, turns.unfelt) if causes.NO_SIGN in turns.faults else 0.0
     turns.filter.is_published = is_shown and not unfelt
     if not is_shown:
         return Reading()

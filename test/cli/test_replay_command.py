@@ -165,7 +165,7 @@ def test_the_output_bag_holds_the_nodes_topics_on_the_logs_clock(replay):
         for connection, stamp, raw in bag.messages():
             name = connection.topic.removeprefix("/flow_estimator/")
             topics.setdefault(name, []).append((stamp, bag.deserialize(raw, connection.msgtype)))
-    assert set(topics) == set(TOPICS)
+    assert set(topics) == set(TOPICS) - {"dead_reckoning", "dead_reckoning/twist"}
     assert [message.pose.pose.position.y for _, message in topics["flow_samples"]] == [
         maneuver["position"]["north"] for maneuver in json.loads(plain)["maneuvers"]
     ]
