@@ -47,6 +47,8 @@ def test_told_a_speed_10_percent_high_the_planner_reaches_its_goal_and_says_so()
         start(VEHICLE, CROSS_CURRENT)
         probe.wait_for(lambda: finished and finished[-1].data, "the arrival", 120)
         probe.wait_for(lambda: orbits[-1].data, "the boat to be told to circle")
+        # The news of the arrival may overtake the last odometry.
+        probe.wait_for(lambda: any(position(m.pose.pose).imag > 520 for m in track), "the track")
 
     nearest = min(track, key=lambda message: abs(position(message.pose.pose) - 520j))
     assert abs(position(nearest.pose.pose) - 520j) < 2.0
