@@ -97,7 +97,7 @@ def test_a_slow_part_and_a_fast_part_each_have_their_own_hindsight():
     result = replay.run(slow + later(fast, slow[-1].time + 1), smooth=True)
     flows, covariances = result.smoothed_at(np.array([150.0, 450.0]))
     assert flows == pytest.approx([0.3j, 0.3j], abs=0.08)
-    assert np.sqrt(covariances[:, 0, 0]).max() < 0.06
+    assert (np.sqrt(covariances[:, 0, 0]) / [0.6, 3.0]).max() < 0.03  # of each part's own speed
 
 
 def test_a_fit_that_ends_after_a_reset_is_dropped_and_hides_no_later_warning():
