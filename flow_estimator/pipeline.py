@@ -79,11 +79,8 @@ class Pipeline:
         if pairer.restarts != self._restarts:
             self._restarts, found = pairer.restarts, segmenter.finish()
             self._restart(keep_given=isinstance(measurement, Reset))
-        if (pairer.vehicle_type, pairer.flight_state) != self._declared:
-            self._declared, kind = (
-                (pairer.vehicle_type, pairer.flight_state),
-                self._settings.vehicle.type,
-            )
+        if (declared := (pairer.vehicle_type, pairer.flight_state)) != self._declared:
+            self._declared, kind = declared, self._settings.vehicle.type
             kind = pairer.vehicle_type if kind == "auto" else kind
             found = (*found, *segmenter.declare(kind, pairer.flight_state))
         for sample in samples:
@@ -106,10 +103,8 @@ class Pipeline:
             filters = None if self._filters is None else self._filters.setdefault(stretch.epoch, [])
             if self._check is not None:
                 self._check = self._check.restarted(keep=self._epoch >= self._reset_epoch)
-            self._epoch, self.estimator = (
-                stretch.epoch,
-                Estimator(settings, PRIORS, filters, self._check),
-            )
+            self._epoch = stretch.epoch
+            self.estimator = Estimator(settings, PRIORS, filters, self._check)
         return self.estimator.update(stretch, settings)
 
     def accept(self, snapshot: Snapshot) -> Estimate | Rejection | None:
@@ -135,7 +130,7 @@ class Pipeline:
 
     def cruise(self, time: float | None = None) -> Cruise | None:
         cruise = self.snapshot.reading.cruise
-        return cruise and replace(cruise, time=self.time if time is None else time)
+        return cruise and cruise.at(self.time if time is None else time)
 
     def dead_reckoning(self, time: float | None = None) -> DeadReckoning | None:
         """The predicted place and velocity, while the velocity is lost and the heading is not."""

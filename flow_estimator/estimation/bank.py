@@ -78,8 +78,8 @@ class Bank:
 
     def predict(self, prediction: Prediction) -> None:
         (a, noise, g), m, p = prediction, len(prediction.transition), self.covariances
-        # Each level's covariance of mixing·w, and then each filter's.
-        added = self.levels @ ((g * noise[:, None]) @ g.T).reshape(len(noise), -1)
+        # Each part of w adds its variance times the outer product of its column of the mixing.
+        added = self.levels @ noise @ (g.T[:, :, None] * g.T[:, None]).reshape(m, -1)
         self.means[:, :m] = self.means[:, :m] @ a.T
         rows = a @ p[:, :m]
         rows[:, :, :m] = rows[:, :, :m] @ a.T + added.reshape(-1, m, m)

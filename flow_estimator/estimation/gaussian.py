@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -19,8 +19,8 @@ class Gaussian:
     mean: Floats
     covariance: Floats
 
-    def part(self, indices: Any) -> Gaussian:
-        return Gaussian(self.mean[indices], self.covariance[indices][:, indices])
+    def part(self, indices: Sequence[int]) -> Gaussian:
+        return Gaussian(self.mean.take(indices), self.covariance.take(indices, 0).take(indices, 1))
 
     def widened(self, covariance: Floats) -> Gaussian:
         return Gaussian(self.mean, self.covariance + covariance)

@@ -39,7 +39,7 @@ class _Error:
     """One prior on what follows the heading in one measurement. Its parts add in quadrature."""
 
     odds: float
-    size: float | Floats = 0.0
+    size: float | tuple[float, float] = 0.0
     per_unsteadiness: float = 0.0
     leak: float = 0.0  # if not zero, the error cancels the flow, except for this share of it
     fault: str = ""
@@ -82,11 +82,10 @@ class Hypotheses:
         self.size, self._temper = 2 * len(groups), priors.hypothesis_temper
 
         def table(name: str) -> Floats:
-            values = np.empty((len(rows), len(groups), 2))
-            for cells, row in zip(values, rows, strict=True):
-                for cell, error in zip(cells, row, strict=True):
-                    cell[:] = getattr(error, name)
-            return values.reshape(len(rows), -1)
+            """A row for each hypothesis, with each group's value for east and for north."""
+            values = (getattr(error, name) for row in rows for error in row)
+            pairs = [value if isinstance(value, tuple) else (value, value) for value in values]
+            return np.reshape(pairs, (len(rows), -1))
 
         roots = table("size")[:, :, None] * np.eye(self.size)
         for root, (_, speed, deviation, *_) in zip(roots, rows, strict=True):
@@ -173,13 +172,14 @@ def _deviations(priors: Priors, settings: Settings, body_frame_odds: int) -> lis
         ),
     ]
     known, default = _known_deviation(settings.calibration), _known_deviation(CalibrationSettings())
-    if (known != default).any():
-        mean = (float(known[0]), float(known[1]))
-        errors.append(_Error(priors.calibrated_chance, known[2:] + 1e-4, mean=mean))
+    if known != default:
+        east, north, *sigmas = map(math.radians, known)
+        size = sigmas[0] + 1e-4, sigmas[1] + 1e-4
+        errors.append(_Error(priors.calibrated_chance, size, mean=(east, north)))
     return errors
 
 
-def _known_deviation(known: CalibrationSettings) -> Floats:
-    """A compass heading is 90° - yaw, so its sine goes with the nose's east."""
+def _known_deviation(known: CalibrationSettings) -> tuple[float, ...]:
+    """In degrees. A compass heading is 90° - yaw, so its sine goes with the nose's east."""
     means = known.deviation_sin_deg, known.deviation_cos_deg
-    return np.radians([*means, known.deviation_sin_sigma_deg, known.deviation_cos_sigma_deg])
+    return *means, known.deviation_sin_sigma_deg, known.deviation_cos_sigma_deg

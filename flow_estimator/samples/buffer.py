@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
+from itertools import starmap
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Sample
 
 _ROW = struct.Struct(f"{len(Sample._fields)}d")
-_pack_row, _ROW_SIZE = _ROW.pack, _ROW.size
+_BATCH = 100  # samples
 
 
 class RingBuffer:
@@ -29,6 +30,7 @@ class RingBuffer:
     def clear(self) -> None:
         self._offset = 0  # of the next row, in bytes
         self._is_full = False
+        self._new: list[Sample] = []  # these are copied into the ring together, which is quicker
         self._due = -math.inf
 
     def append(self, sample: Sample) -> bool:
@@ -39,16 +41,15 @@ class RingBuffer:
         interval = self._interval
         # The slack lets through a stream whose rate is the limit, however it jitters.
         self._due = time - interval if time > due + 2.0 * interval else due + interval
-        start = self._offset
-        self._offset = end = start + _ROW_SIZE
-        self._bytes[start:end] = _pack_row(*sample)
-        if end == self._size:
-            self._offset, self._is_full = 0, True
+        self._new.append(sample)
+        if len(self._new) == _BATCH:
+            self._store()
         return True
 
     def between(self, start: float, end: float, most: float = math.inf) -> Samples:
         """Copy out the samples with `start ≤ time ≤ end`, thinned to about `most`."""
-        head = self._offset // _ROW_SIZE
+        self._store()
+        head = self._offset // _ROW.size
         parts = [self._rows[:head]]
         if self._is_full and not (head and self._rows[0, 0] < start):
             parts.insert(0, self._rows[head:])
@@ -59,3 +60,12 @@ class RingBuffer:
         every = int(sum(map(len, parts)) // most) + 1
         parts = [part[::every] for part in parts]
         return Samples.of(np.concatenate(parts) if len(parts) > 1 else parts[0])
+
+    def _store(self) -> None:
+        packed, self._new = b"".join(starmap(_ROW.pack, self._new)), []
+        while packed:
+            start, room = self._offset, self._size - self._offset
+            part, packed = packed[:room], packed[room:]
+            self._bytes[start : start + len(part)] = part
+            self._offset = (start + len(part)) % self._size
+            self._is_full |= len(part) == room

@@ -91,7 +91,7 @@ class Origin:
         if not isinstance(measurement, _HAS_POSITION):
             return measurement
         east, north = measurement.pos_east, measurement.pos_north
-        moved = math.hypot(east - self._east, north - self._north)
+        moved = abs(east - self._east) + abs(north - self._north)  # at least the distance
         if not moved <= _LEAST_JUMP:
             if not abs(east) + abs(north) < MAX_POSITION:
                 return measurement

@@ -29,6 +29,7 @@ from flow_estimator.samples.speed_sensor import SpeedJoiner
 from flow_estimator.samples.tailsitter import LEAST_PITCH, TailsitterCheck
 
 MAX_TIME = 1e11  # s: the year 5138
+_TIME_SQUARED, _SPEED_SQUARED, _POSITION_SQUARED = MAX_TIME**2, MAX_SPEED**2, MAX_POSITION**2
 _FLIGHT_STATE_LIFE = 10.0  # s of silence after which a periodic source is no longer believed
 _PERIODIC = 2  # repeats of a flight state that show that its source is periodic
 
@@ -207,16 +208,17 @@ def paired(
 # These are written so that NaN fails, except where it means "not known".
 def _is_sound_sample(sample: Sample) -> bool:
     time, x, y, yaw, east, north, z, up, pitch, roll, reading = sample
+    speed, size = _SPEED_SQUARED, _POSITION_SQUARED
     return (
-        abs(time) < MAX_TIME
-        and math.hypot(x, y) < MAX_SPEED
+        time * time < _TIME_SQUARED
+        and x * x + y * y < speed
         and not (
-            abs(z) > MAX_SPEED
-            or abs(up) > MAX_POSITION
-            or math.hypot(east, north) > MAX_POSITION
-            or abs(yaw) > MAX_POSITION
-            or math.hypot(pitch, roll) > MAX_POSITION
-            or abs(reading) > MAX_POSITION
+            z * z > speed
+            or up * up > size
+            or east * east + north * north > size
+            or yaw * yaw > size
+            or pitch * pitch + roll * roll > size
+            or reading * reading > size
         )
     )
 

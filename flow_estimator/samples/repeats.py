@@ -38,8 +38,8 @@ class Repeats:
 
     def is_stale(self, velocity: Sample | Velocity) -> bool:
         # The speed is the same in every frame, and cheap to compare.
-        z = velocity[6] if type(velocity) is Sample else velocity[3]
-        speed = math.hypot(velocity[1], velocity[2], z if z == z else 0.0)
+        x, y, z = velocity[1], velocity[2], velocity[6 if type(velocity) is Sample else 3]
+        speed = math.sqrt(x * x + y * y + (z * z if z == z else 0.0))
         if abs(speed - self._speed) < _SAME * speed and (frames := self._repeated_in(velocity)):
             return self._extend_run(velocity, frames)
         self._speed = speed

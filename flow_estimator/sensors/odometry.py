@@ -23,7 +23,7 @@ SPEED_TOPIC = "relative_speed"  # where `play` and `simulate` put a speed sensor
 
 _USUAL_SPEED_SQUARED = (MAX_SPEED / 2) ** 2
 _USUAL_SWAY_SQUARED = 30.0**2  # (m/s)²; below the value that marks a DVL's lost lock
-_USUAL_DISTANCE = MAX_POSITION / 2
+_USUAL_DISTANCE_SQUARED = (MAX_POSITION / 2) ** 2
 _new = tuple.__new__  # a NamedTuple's own constructor takes twice as long
 
 
@@ -62,7 +62,8 @@ class PlainOdometry:
             and child_length == self._child_length
             and forward * forward + up * up < _USUAL_SPEED_SQUARED
             and left * left < _USUAL_SWAY_SQUARED
-            and hypot(pos_east, pos_north, pos_up) < _USUAL_DISTANCE
+            and pos_east * pos_east + pos_north * pos_north + pos_up * pos_up
+            < _USUAL_DISTANCE_SQUARED
         )
         if not is_usual:
             return None

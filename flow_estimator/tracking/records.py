@@ -63,7 +63,8 @@ class Flow:
         cos, sin = math.cos(yaw), math.sin(yaw)
         forward, left = cos * east + sin * north, cos * north - sin * east
         to_body = np.array([[cos, sin], [-sin, cos]])
-        return RelativeVelocity(sample.time, forward, left, to_body @ self.covariance @ to_body.T)
+        covariance = to_body.dot(self.covariance).dot(to_body.T)  # on 2x2, twice as quick as @
+        return RelativeVelocity(sample.time, forward, left, covariance)
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,11 @@ class Cruise:
     covariance: Floats
     turn_rate: float  # rad/s
     turn_rate_sigma: float  # infinite while no turn has been seen
+
+    def at(self, time: float) -> Cruise:
+        return Cruise(
+            time, self.forward, self.left, self.covariance, self.turn_rate, self.turn_rate_sigma
+        )
 
 
 @dataclass(frozen=True)

@@ -54,11 +54,12 @@ def decoded(
             yield VehicleType(0.0, "marine")
         messages = bag.messages(topics, progress)
         while batch := list(islice(messages, _BATCH)):
-            found: list[Measurement] = []
-            for received, index, raw in batch:
-                for decode, msgtype in decoders[index]:
-                    found += decode(msgtype, raw, received)
-            yield from found
+            yield from [
+                measurement
+                for received, index, raw in batch
+                for decode, msgtype in decoders[index]
+                for measurement in decode(msgtype, raw, received)
+            ]
         tf.report(decoder.mountings, notices)
         if decoder.frame_id == simulated.FRAME:
             simulated.warn(notices)
