@@ -39,12 +39,12 @@ from flow_estimator.fitting.types import Floats
 from flow_estimator.navigation.check import LEAST_TRIALS
 
 REAL = {
-    "real at sea": 0.27,
+    "real at sea": 0.22,
     "real in the air": 0.28,
-    "with a speed sensor": 0.08,
+    "with a speed sensor": 0.11,
     "unreferenced": 0.06,
 }
-WEIGHTS = REAL | {"varying flows": 0.17, "steady flows": 0.14, "cases": 0.07}
+WEIGHTS = REAL | {"varying flows": 0.17, "steady flows": 0.2, "cases": 0.07}
 FIRST = Priors(**json.loads(Path(__file__).with_name("first_priors.json").read_text()))
 NAMES = [field.name for field in dataclasses.fields(Fitted)]
 # A power or a factor acts more strongly than a size does, and odds less. This evens them out.
@@ -88,7 +88,7 @@ def cost(result: Result) -> float:
         miss, _, radius, distance = result.trials.T
         # These weights are in balance where about 92% of the trials are held.
         outside = 1 / (1 + np.maximum(distance, 1e-3) ** -6.0)
-        total += float(np.mean(0.3 * np.log(miss + 0.01) + 0.1 * np.log(radius) + 0.7 * outside))
+        total += float(np.mean(0.4 * np.log(miss + 0.01) + 0.1 * np.log(radius) + 0.7 * outside))
     return total
 
 

@@ -27,6 +27,7 @@ from flow_estimator.settings.estimation import TrackingSettings
 
 HOUR = 3600.0
 TREND, SLOPE, TERMS = 0, 1, 2 + 2 * len(WAVES)  # the sines and the cosines follow the slope
+_AUV_SPEED = 1.5  # m/s
 USUAL_SHEAR = 0.01  # 1/s: the value of tracking.drift_per_m that leaves the priors as they are
 
 
@@ -67,8 +68,10 @@ class Drift:
         per_second[level.FIXED] = settings.drift_per_km**2 / 1000 * speed
         per_second[level.WALK] = in_time / WALK_TIME
         per_metre[level.LAYERS] = in_height * priors.layer_walk**2 / wavelength
+        # Faster vehicles meet stronger flows, but not in proportion.
+        tidal = flow_speed + math.sqrt(speed * min(speed, _AUV_SPEED))
         variances = np.zeros((level.LEVELS, TERMS))
-        variances[level.FIXED, TREND] = in_time * (priors.tide * (1 + flow_speed / speed)) ** 2
+        variances[level.FIXED, TREND] = in_time * (priors.tide * tidal / speed) ** 2
         variances[level.WALK, TREND] = in_time * priors.walk_trend**2
         variances[level.FIXED, SLOPE] = in_height * (priors.least_shear * wavelength / speed) ** 2
         variances[level.LAYERS, SLOPE:] = in_height * np.r_[priors.shear**2, 1 / WAVES, 1 / WAVES]
@@ -87,28 +90,38 @@ class Drift:
         return Drift(*variances, self.wavelength, self.priors)
 
     def step(self, before: Place, after: Place) -> DriftStep:
-        """The change of height comes first, and then the wait."""
-        elapsed, climbed = max(after.time - before.time, 0.0), after.height - before.height
-        climbed = climbed if math.isfinite(climbed) else 0.0
-        # For each term of unit variance: what it leaves of itself, and what it adds to the flow.
-        fade = math.exp(-elapsed / self.priors.layer_time)
-        terms = [_term(fade)] * TERMS
-        terms[TREND] = _term(*_integrated(elapsed / HOUR, self.priors.tide_time / HOUR))
-        if climbed:
-            # The slope is another after two wavelengths.
-            left, gain, cross, added = _integrated(climbed / self.wavelength, 2)
-            terms[SLOPE] = _term(fade * left, gain, fade * cross, added)
-            waves = self._waves(after.height) - self._waves(before.height)
-            terms[SLOPE + 1 :] = [_term(fade, wave) for wave in waves.tolist()]
-        gains, keep, coupling, own, renewed = np.array(terms).T
-        walk = self.per_second * elapsed + self.per_metre * abs(climbed)
-        flow_noise = walk + self.variances @ own
-        return DriftStep(gains, keep, coupling, flow_noise, self.variances * renewed)
+        walk, (keep, gain, cross, added) = self._terms(before, after)
+        renewed = 1 - keep * keep
+        coupling = cross / np.maximum(renewed, 1e-30)
+        flow_noise = walk + self.variances @ np.maximum(added - coupling * cross, 0.0)
+        return DriftStep(gain, keep, coupling, flow_noise, self.variances * renewed)
+
+    def change(self, before: Place, after: Place) -> tuple[Floats, Floats]:
+        """The flow's gain from each term, and for each noise level the variance of the rest."""
+        walk, terms = self._terms(before, after)
+        return terms[1], walk + self.variances @ terms[3]
 
     def variance(self, before: Place, after: Place) -> Floats:
         """For each noise level, the variance of the flow's change if the terms are not known."""
-        gain, _, coupling, flow_noise, term_noise = self.step(before, after)
-        return flow_noise + term_noise @ coupling**2 + self.variances @ gain**2
+        gain, noise = self.change(before, after)
+        return noise + self.variances @ gain**2
+
+    def _terms(self, before: Place, after: Place) -> tuple[Floats, Floats]:
+        """The random walks' variance, and for each term a column as `_integrated` gives it.
+
+        The change of height comes first, and then the wait.
+        """
+        elapsed, climbed = max(after.time - before.time, 0.0), after.height - before.height
+        walk, terms = self.per_second * elapsed, np.zeros((4, TERMS))
+        terms[0] = fade = math.exp(-elapsed / self.priors.layer_time)
+        terms[:, TREND] = _integrated(elapsed / HOUR, self.priors.tide_time / HOUR)
+        if climbed and math.isfinite(climbed):
+            # The slope is another after two wavelengths.
+            left, gain, cross, added = _integrated(climbed / self.wavelength, 2)
+            terms[:, SLOPE] = fade * left, gain, fade * cross, added
+            terms[1, SLOPE + 1 :] = self._waves(after.height) - self._waves(before.height)
+            walk += self.per_metre * abs(climbed)
+        return walk, terms
 
     def _waves(self, height: float) -> Floats:
         phases = math.tau * height / self.wavelength * WAVES
@@ -134,13 +147,11 @@ class Belief:
 
     def at(self, place: Place) -> Gaussian:
         """The flow that is predicted for another place."""
-        step = self.drift.step(self.place, self._reached(place))
-        weights = np.array([1.0, *step.gain.tolist()])  # of the pairs of east and north
+        gain, noise = self.drift.change(self.place, self._reached(place))
+        weights = np.array([1.0, *gain.tolist()])  # of the pairs of east and north
         by_pair = self.state.covariance.reshape(len(weights), -1)
         covariance = weights @ (weights @ by_pair).reshape(2, -1, 2)
-        noise = float(step.flow_noise[0] + step.term_noise[0] @ step.coupling**2)
-        covariance[0, 0] += noise
-        covariance[1, 1] += noise
+        covariance.flat[::3] += noise
         return Gaussian(weights @ self.state.mean.reshape(-1, 2), covariance)
 
     def _reached(self, place: Place) -> Place:
@@ -151,15 +162,6 @@ def scales(settings: TrackingSettings) -> tuple[float, float]:
     """The factors by which the settings multiply the variances in time and in height."""
     in_height = 1.0 if settings.drift_per_m < 0 else settings.drift_per_m / USUAL_SHEAR
     return (settings.drift_per_hour / TrackingSettings.drift_per_hour) ** 2, in_height**2
-
-
-def _term(
-    keep: float, gain: float = 0.0, cross: float = 0.0, added: float = 0.0
-) -> tuple[float, float, float, float, float]:
-    """From what `_integrated` gives: gain, keep, coupling, and the variances of v and of w."""
-    renewed = 1 - keep * keep
-    coupling = cross / max(renewed, 1e-30)
-    return gain, keep, coupling, max(added - coupling * cross, 0.0), renewed
 
 
 def _integrated(span: float, scale: float) -> tuple[float, float, float, float]:

@@ -35,6 +35,7 @@ from flow_estimator.estimation.priors import Priors
 from flow_estimator.estimation.readout import Readout
 from flow_estimator.estimation.speed_sensor import SensorModel
 from flow_estimator.estimation.state import BY_ANGLE, BY_SENSOR, BY_SPEED, held, noise_levels
+from flow_estimator.estimation.tacks import TackDetector
 from flow_estimator.estimation.turning import Turning, TurnLags
 from flow_estimator.fitting.types import Floats
 from flow_estimator.samples.measurements import or_zero
@@ -69,6 +70,7 @@ class Memory:
     lags: TurnLags = field(default_factory=TurnLags)
     drift_angle: DriftAngle = field(default_factory=DriftAngle)
     sensor: SensorModel = field(default_factory=SensorModel)
+    tacks: TackDetector = field(default_factory=TackDetector)
     # The path's direction, and the speed along it, as `held` gives them.
     along: complex = 0j
     ahead: float = 0.0
@@ -88,10 +90,8 @@ class TurnModel:
     def copy(self) -> TurnModel:
         """A model that can go on from here without changing this one."""
         other, memory = copy.copy(self), self.memory
-        parts = {
-            name: copy.copy(getattr(memory, name)) for name in ("lags", "drift_angle", "sensor")
-        }
-        other.memory = replace(memory, **parts)
+        parts = ("lags", "drift_angle", "sensor", "tacks")
+        other.memory = replace(memory, **{name: copy.copy(getattr(memory, name)) for name in parts})
         other._readout = copy.copy(self._readout)
         return other
 
@@ -154,6 +154,10 @@ class TurnModel:
         memory.ahead = held(memory.ahead, max(through.real, _LEAST_SPEED)).real
         flow *= memory.along.conjugate()
 
+        if last and speed < self.priors.fastest_boat and not memory.is_guessing:
+            roughness = last.levels[level.ROUGHNESS]
+            memory.tacks.add(block, abs(through), self.point.turn_rate, roughness)
+
         # A blind measurement is taken over the ground, where it has no second harmonic.
         by_speed = math.hypot(through.real, block.climb / speed) + flow.real
         by_angle = memory.ahead * crab + through.imag + flow.imag
@@ -195,17 +199,14 @@ class TurnModel:
             self.point.speed < self.priors.fastest_boat
         )
         thin = self.priors.thin_layers * levels[level.LAYERS] * crossed
-        return self._readout.read(step.time, state, levels, self.memory.drift_angle, drifted, thin)
+        more = math.hypot(thin, self.priors.tacking * self.memory.tacks.loss)
+        return self._readout.read(step.time, state, levels, self.memory.drift_angle, drifted, more)
 
     def read_start(self, last: Posterior, bank: Bank) -> Posterior:
         """`last` in this model's units, from the bank that was converted to them."""
         state = mixture(bank.weights(), bank.means, bank.covariances)
         found = self._readout.read(last.time, state, last.levels, self.memory.drift_angle)
         return replace(last, state=found.state)
-
-    @property
-    def is_under_sail(self) -> bool:
-        return self._readout.tacking > 0.01
 
     def belief(self, posterior: Posterior, flow: Gaussian, bank: Bank) -> Belief:
         """`flow` with the hidden terms in m/s, and the drift that the bank's weights give."""

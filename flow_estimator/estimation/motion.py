@@ -54,6 +54,8 @@ class Motion:
         noise[level.THROTTLE, state.speed] = priors.throttle_walk**2 * walks
         change = priors.climb_change * (block.climb - before.climb) / self._speed
         was_unseen = block.start > before.end  # then it may go on at another speed
+        # It may also be coming out of a turn that was not seen, and still slip.
+        noise[level.FIXED, slow + 1] = was_unseen * priors.unseen_slip**2 * renewed[slow]
         noise[level.FIXED, state.speed] = (
             change**2 + priors.speed_drift**2 * walks + was_unseen * priors.restart**2
         )

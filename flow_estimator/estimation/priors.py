@@ -21,7 +21,7 @@ WALK_TIME = 100.0  # s, over which the tables give each random walk
 @dataclass(frozen=True)
 class Known:
     # A fit sees only its own vehicles, and so cannot show how far others differ from the model.
-    widening: float = 1.15  # factor. On the flow's sigma
+    widening: float = 1.1  # factor. On the flow's sigma
 
     # The compass. The odds are against an ordinary one, which has been swung.
     deviation: float = 0.025  # rad. An ordinary compass's deviation
@@ -37,19 +37,21 @@ class Known:
     turned_flow: float = math.radians(2.5)  # rad. The offset by which it then turns the flow
 
     # The flow.
-    tide: float = 0.13  # of the speed plus the flow's. The flow's steady change in an hour
+    tide: float = 0.15  # share. Of the flow and the speed: the flow's steady change in an hour
     tide_time: float = 5400.0  # s. How long such a trend lasts: an eighth of a tide
     least_shear: float = 0.006  # 1/s. What the shear may be, however uniform the flow has been
     thin_layers: float = 1.8  # layers. The flow in layers that are too thin for the profile
+    calm_chance: float = 0.4  # odds. Of a lake or calm air. A lake's reference misses the windage
     strong_flow: float = 0.8  # speed. A flow about as fast as the vehicle
 
     # The vehicle.
-    speed_drift: float = 0.007  # speed. Its least random walk in 100 s, as a battery runs down
+    speed_drift: float = 0.004  # speed. Its least random walk in 100 s, as a battery runs down
+    throttle_ahead: float = 0.33  # share. Of its past changes, in dead reckoning: most come back
+    loss_misfit: float = 0.035  # share. Of a hull's loss of speed in a turn, which passes for flow
     restart: float = 0.1  # speed. The change of its speed while it was stopped or not seen
-    sail: float = (
-        6.0  # times its unsteadiness. The part of a yacht's speed that follows the heading
-    )
-    tacking: float = 3.0  # times its loss in a tack. The false flow that its polar and leeway make
+    unseen_slip: float = 0.06  # rad. Its slip when it is seen again
+    sail: float = 6.0  # times its unsteadiness. A yacht's change of speed with the heading
+    tacking: float = 0.25  # share. Of its loss in a tack: the false flow from its polar and leeway
     tight_hold: float = 0.04  # share. Of the flow, which shows in a ground speed that is held
     loose_hold: float = 0.35  # share. The same, where a helmsman holds it
     course_leak: float = 0.12  # share. Of the flow, which shows with the course as the heading

@@ -27,8 +27,8 @@ class Readout:
         self._odds = 0  # the log odds that the compass has turned the velocity
         self._hypotheses = self._hypotheses_now()
         # These come from the last whole state, since the smoother gives only the first part.
-        self._cruise, self._body_frame_chance, self._unexplained_loss = 1.0, 0.0, 0.0
-        self.tacking = 0.0  # the loss of speed that turns show on one heading only
+        self._cruise, self._body_frame_chance = 1.0, 0.0
+        self._loss = self._unexplained_loss = 0.0  # of speed, in a usual turn
 
     def take_body_frame_odds(self, odds: int) -> None:
         if odds != self._odds:
@@ -42,30 +42,30 @@ class Readout:
         levels: Floats,
         track: DriftAngle,
         drifted: float = 0.0,
-        thin: float = 0.0,
+        more: float = 0.0,
     ) -> Posterior:
         """`drifted` is the variance by which the flow may have changed since the last turn.
 
-        `thin` is the sigma of the flow in layers that the profile does not resolve.
+        `more` is the sigma of a further error, such as from layers too thin for the profile.
         """
         priors, state = self._priors, self._state
         unsteadiness = levels[ROUGHNESS] + priors.throttle_by_heading * levels[THROTTLE]
         found, chances = self._hypotheses.applied(diffuse, unsteadiness, track.size, drifted)
         if len(found.mean) == state.size:
-            self._note_vehicle(found, levels)
+            self._note_vehicle(found)
         mean, deviation = found.mean[state.flow], found.mean[state.deviation]
         by_heading = found.mean[state.speed_by_heading] + chances[GROUND_SPEED_HOLD] * mean
-        # A yacht's leeway is about a third of its unexplained loss of speed. Leeway passes for flow
+        # A yacht's leeway is about half of its unexplained loss of speed. Leeway passes for flow
         # only as far as the headings all lie on one side.
-        leeway = self._unexplained_loss / 3 * abs(track.nose) ** 2
+        leeway = self._unexplained_loss / 2 * abs(track.nose) ** 2
         unobservable = (self._settings.vehicle.windage * self._cruise) ** 2
         unobservable += priors.leeway**2 * float(by_heading @ by_heading) + leeway**2
-        unobservable += (priors.tacking * self.tacking) ** 2 + thin**2
+        unobservable += (priors.loss_misfit * self._loss) ** 2 + more**2
         # A large deviation has a second harmonic, which is not in the state.
         unobservable += chances[BAD_COMPASS] * (0.3 * float(deviation @ deviation)) ** 2
         turned = priors.turned_flow * np.array([-mean[1], mean[0]])
-        covariance = priors.widening**2 * found.covariance[state.flow, state.flow]
-        covariance += self._body_frame_chance * turned[:, None] * turned
+        covariance = self._body_frame_chance * turned[:, None] * turned
+        covariance += priors.widening**2 * found.covariance[state.flow, state.flow]
         covariance.flat[::3] += unobservable
         flow = Gaussian(self._speed * mean, self._speed**2 * covariance)
         return Posterior(time, flow, found, levels, chances)
@@ -74,7 +74,7 @@ class Readout:
         is_fast, sensor = self._speed > self._priors.fastest_boat, self._state.has_sensor
         return hypotheses_for(self._priors, is_fast, self._settings, self._odds, sensor)
 
-    def _note_vehicle(self, found: Gaussian, levels: Floats) -> None:
+    def _note_vehicle(self, found: Gaussian) -> None:
         state, index, priors = self._state, self._state.offset.start, self._priors
         self._cruise = float(found.mean[state.speed.start])
         # A compass that turns the velocity turns the flow by its offset. The state's offset is then
@@ -84,11 +84,7 @@ class Readout:
         odds = math.log(priors.body_frame_chance / (1 - priors.body_frame_chance)) + self._odds
         odds += max((math.log(shown / hidden) + offset**2 * (1 / shown - 1 / hidden)) / 2, -3.0)
         self._body_frame_chance = 1 / (1 + math.exp(-odds))
-        # Slip costs a hull about 1.5 of its speed for each radian. A hull that slows by more is
+        # Slip costs even a ship under 3 of its speed for each radian. A hull that slows by more is
         # light or under sail, so the wind pushes it.
         slip, loss = found.mean[state.sideslip].sum(), found.mean[state.speed_loss].sum()
-        self._unexplained_loss = min(max(loss - 1.5 * abs(slip), 0.0), 0.5)
-        # A hull that loses speed in turns on one heading only is under sail. Its speed and its
-        # leeway then follow the wind, just as they would follow a flow.
-        one_sided = math.hypot(*found.mean[state.repeated_speed][:2]) - levels[ROUGHNESS]
-        self.tacking = max(one_sided, 0.0) if self._speed < priors.fastest_boat else 0.0
+        self._loss, self._unexplained_loss = loss, min(max(loss - 3 * abs(slip), 0.0), 0.5)

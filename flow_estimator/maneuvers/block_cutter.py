@@ -7,9 +7,11 @@ import numpy as np
 from flow_estimator.fitting.types import Floats
 from flow_estimator.maneuvers.heading_filter import Tick
 
-_TURN = 20.0  # degrees
-_SHORTEST, _LONGEST = 2.0, 20.0  # s. Between these, a block may last twice as long as the last
-_CHANGE = 0.3  # of the velocity
+_TURN = 30.0  # degrees
+_SHORTEST = 2.0  # s. From this, a block may last twice as long as the one before
+# A flow changes with the distance, so a fast vehicle's longest blocks are shorter.
+_LONGEST_FAST, LONGEST, _DISTANCE = 20.0, 45.0, 200.0  # s, s and m
+_CHANGE = 0.3  # of the velocity. In a steady turn that is about 17°
 _SMOOTHING = 0.3  # gain of the low-pass filter that keeps a spike from ending a block
 _PARTS = np.linspace(0.0, 1.0, 4)
 
@@ -23,6 +25,7 @@ class BlockCutter:
         self._duration = _SHORTEST
         self._velocity = self._first_velocity = 0j
         self._most_change = 0.0  # m/s
+        self.is_changing = False  # whether the last velocity was far from those before
 
     def add(self, tick: Tick, velocity: complex) -> bool:
         """Whether the open block should end at this tick."""
@@ -32,7 +35,8 @@ class BlockCutter:
             self._begin()
         times.append(tick.time)
         headings.append(tick.heading)
-        self._velocity += (velocity - self._velocity) * _SMOOTHING
+        self.is_changing = abs(change := velocity - self._velocity) > self._most_change / 2
+        self._velocity += change * _SMOOTHING
         elapsed, turned = tick.time - times[0], (tick.heading - headings[0]) / _TURN
         used = elapsed / self._duration
         if turned * turned + used * used >= 1.0:
@@ -41,14 +45,19 @@ class BlockCutter:
             elapsed > _SHORTEST and abs(self._velocity - self._first_velocity) > self._most_change
         )
 
-    def cut(self) -> tuple[Floats, Floats] | None:
-        """End the open block, if it has a length. Gives times across it, and the yaw at each."""
+    def cut(self, has_speed_sensor: bool = False) -> tuple[Floats, Floats] | None:
+        """End the open block, if it has a length. Gives times across it, and the yaw at each.
+
+        A speed sensor shows the flow's changes on a leg, so it too keeps the blocks shorter.
+        """
         times, headings = self._times, self._headings
         if len(times) < 2:
             return None
         duration = times[-1] - times[0]
         self._times, self._headings = times[-1:], headings[-1:]
-        self._duration = min(max(2 * duration, _SHORTEST), _LONGEST)
+        longest = 0.0 if has_speed_sensor else _DISTANCE / max(abs(self._velocity), 1.0)
+        longest = min(max(longest, _LONGEST_FAST), LONGEST)
+        self._duration = min(max(2 * duration, _SHORTEST), longest)
         self._begin()
         edges = times[0] + duration * _PARTS
         edges[-1] = times[-1]

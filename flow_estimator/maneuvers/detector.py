@@ -10,7 +10,7 @@ from flow_estimator.maneuvers.heading_filter import Tick
 from flow_estimator.maneuvers.turn import STEP, OpenTurn, Settling
 from flow_estimator.settings.estimation import ManeuverSettings
 
-_TICKS = 1200  # at 5 Hz or less: four minutes, as far back as a turn ever looks
+_TICKS = 1200  # at least four minutes, which is as far back as a turn ever looks
 # Degrees. A turn of just the minimum must not be lost to the error in measuring it.
 _TOLERANCE = 2.0
 

@@ -1,4 +1,4 @@
-"""A clean, unwrapped heading at a few hertz, whatever comes in."""
+"""A clean, unwrapped heading at one to five hertz, whatever comes in."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from collections import deque
 from dataclasses import dataclass
 from math import atan2, cos, degrees, inf, radians, remainder, sin
 
-_TICK = 0.19  # s. Faster input is averaged, so the detector's cost does not grow with the rate
+# Fast input is averaged, so the detector's cost does not grow with the rate. A tick ends after the
+# longer time, or after the shorter one if the heading has moved.
+_SHORTEST_TICK, _LONGEST_TICK, _MOVED = 0.19, 0.95, radians(2.0)  # s, s and rad
 _LONGEST_WINDOW = 6.0  # s. Five ticks that take longer may span more than a turn
 
 
@@ -23,21 +25,25 @@ class HeadingFilter:
         self._times: deque[float] = deque(maxlen=5)  # of the last few averages
         self._headings: deque[float] = deque(maxlen=5)
         self._last: Tick | None = None
-        self._due = -inf
-        self._cos = self._sin = self._time_sum = self._count = 0.0
+        self._ended, self._yaw = -inf, 0.0  # the last tick's last sample
+        self._longest = _LONGEST_TICK
+        self._yaws: list[float] = []  # of the open tick's samples
+        self._time_sum = 0.0
+
+    def hurry(self, is_urgent: bool) -> None:
+        """While something is about to happen, the ticks are short, and so is the median's delay."""
+        self._longest = _SHORTEST_TICK if is_urgent else _LONGEST_TICK
 
     def add(self, time: float, yaw: float) -> Tick | None:
-        self._cos += cos(yaw)
-        self._sin += sin(yaw)
+        self._yaws.append(yaw)
         self._time_sum += time
-        self._count += 1.0
-        if time < self._due:
+        age = time - self._ended
+        if age < self._longest and (age < _SHORTEST_TICK or abs(yaw - self._yaw) < _MOVED):
             return None
         times, headings = self._times, self._headings
-        times.append(self._time_sum / self._count)
-        headings.append(degrees(atan2(self._sin, self._cos)))
-        self._cos = self._sin = self._time_sum = self._count = 0.0
-        self._due = time + _TICK
+        times.append(self._time_sum / len(self._yaws))
+        headings.append(_mean_direction(self._yaws))
+        self._ended, self._yaw, self._yaws, self._time_sum = time, yaw, [], 0.0
 
         if len(times) == 5 and time - times[0] < _LONGEST_WINDOW:
             return self._median(times[2], sorted(headings))
@@ -57,11 +63,15 @@ class HeadingFilter:
         if last is not None and time <= last.time:
             return None
         if headings[-1] - headings[0] > 90.0:  # across ±180°, or a spike: go by the mean direction
-            angles = [radians(heading) for heading in headings]
-            mean = degrees(atan2(sum(map(sin, angles)), sum(map(cos, angles))))
+            mean = _mean_direction([radians(heading) for heading in headings])
             headings = sorted([mean + remainder(heading - mean, 360) for heading in headings])
         heading = headings[len(headings) // 2]
         if last is not None:
             heading = last.heading + remainder(heading - last.heading, 360.0)
         self._last = tick = Tick(time, heading)
         return tick
+
+
+def _mean_direction(angles: list[float]) -> float:
+    """In degrees, of angles in radians."""
+    return degrees(atan2(sum(map(sin, angles)), sum(map(cos, angles))))

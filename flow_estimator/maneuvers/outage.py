@@ -13,7 +13,7 @@ from flow_estimator.fitting.types import Floats
 from flow_estimator.maneuvers.block_cutter import BlockCutter
 from flow_estimator.maneuvers.heading_filter import HeadingFilter
 from flow_estimator.samples.arrays import Samples
-from flow_estimator.samples.measurements import Sample, or_zero
+from flow_estimator.samples.measurements import Sample
 
 _BRIEF = 0.5  # s. A shorter loss is a dropped message, and no outage
 _PERIOD, _KEPT = 0.09, 1200  # s between the samples that are kept, and so about two minutes' worth
@@ -24,7 +24,7 @@ class Outage:
         self.start = self.latest = last_good  # `latest` has a heading, and the last known height
         self._max_gap, self._samples = max_gap, deque([last_good], _KEPT)
         self._headings, self._cutter = HeadingFilter(), BlockCutter()
-        self._has_begun = False
+        self._has_begun, self._speed = False, math.hypot(last_good.vel_east, last_good.vel_north)
         self._follow(last_good)
 
     def has_heading(self, time: float) -> bool:
@@ -40,7 +40,7 @@ class Outage:
         )
         if sample.time - self._samples[-1].time >= _PERIOD:
             self._samples.append(sample)
-        if self._follow(sample) and (cut := self._cutter.cut()):
+        if self._follow(sample) and (cut := self._cutter.cut(sample.relative_speed > 0)):
             edges, yaws = cut
         elif not self._has_begun and sample.time - self.start.time >= _BRIEF:
             # A block of no length lets dead reckoning start at once.
@@ -50,8 +50,7 @@ class Outage:
         self._has_begun, samples = True, self.since(edges[0])
         first, last = samples.time.searchsorted(edges[[0, -1]], "right")
         samples = samples[min(first, last - 1) : last]
-        speed = math.hypot(self.start.vel_east, self.start.vel_north)
-        return replace(samples, velocity=speed * np.exp(1j * samples.yaw)), edges, yaws
+        return replace(samples, velocity=self._speed * np.exp(1j * samples.yaw)), edges, yaws
 
     def since(self, time: float) -> Samples:
         """The kept samples after this time, and the one before."""
@@ -65,4 +64,7 @@ class Outage:
     def _follow(self, sample: Sample) -> bool:
         """The speed sensor stands in for the velocity, so a change of throttle ends a block."""
         tick = None if math.isnan(sample.yaw) else self._headings.add(sample.time, sample.yaw)
-        return tick is not None and self._cutter.add(tick, complex(or_zero(sample.relative_speed)))
+        speed = self._speed if math.isnan(sample.relative_speed) else sample.relative_speed
+        is_due = tick is not None and self._cutter.add(tick, complex(speed))
+        self._headings.hurry(self._cutter.is_changing)
+        return is_due

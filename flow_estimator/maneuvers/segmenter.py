@@ -32,6 +32,7 @@ from flow_estimator.settings import Settings
 
 _RECENT = 420.0  # s that are searched for the reason why there is no turn
 _LEAD_IN = 90.0  # s of the leg before a manoeuvre that count toward its own estimate
+_CLOSING = 345.0  # degrees, after which an orbit is about to close
 _TILT_PERIOD = 0.99  # s
 _LOOK_BACK = 60.0  # s of flight that are still used when a multirotor is recognised
 
@@ -99,8 +100,9 @@ class Segmenter:
         found: Sequence[Stretch] = ()
         if time - self._tilt_seen > tilt_detector.PERIOD:
             self._guess_type(sample)
+        is_stopped = east * east + north * north < limits.min_speed * limits.min_speed
         if self._by_course and not self._by_tilt:
-            if math.hypot(east, north) < limits.min_speed:  # then the course is only noise
+            if is_stopped:  # then the course is only noise
                 self._notices.count("stopped")
                 self.last_heading = time
                 return found
@@ -115,7 +117,7 @@ class Segmenter:
             found = (*found, *self._tilted(time))
         if not self._by_turns:
             return found
-        if math.hypot(east, north) < limits.min_speed:
+        if is_stopped:
             self._notices.count("stopped")
         self._last, self._last_yaw = sample, yaw
         tick = self._headings.add(time, yaw) if stored else None
@@ -188,10 +190,12 @@ class Segmenter:
 
     def _follow(self, tick: Tick, velocity: complex) -> Sequence[Stretch]:
         is_due, span = self._cutter.add(tick, velocity), self.detector.add(tick)
+        self._headings.hurry(self._cutter.is_changing or self.detector.largest_change > _CLOSING)
         return (*self._block(), *self._maneuver(span)) if is_due or span else ()
 
     def _block(self) -> Sequence[Stretch]:
-        if (cut := self._cutter.cut()) is None:
+        has_speed_sensor = self._last is not None and self._last.relative_speed > 0
+        if (cut := self._cutter.cut(has_speed_sensor)) is None:
             return ()
         edges, yaws = cut
         samples = self._buffer.between(math.nextafter(edges[0], math.inf), edges[-1])

@@ -15,13 +15,14 @@ import numpy as np
 from flow_estimator.estimation.bank import Bank, Step
 from flow_estimator.estimation.blocks import Block
 from flow_estimator.estimation.gaussian import Gaussian
-from flow_estimator.estimation.state import BY_ANGLE, BY_SENSOR, FIXED
+from flow_estimator.estimation.state import BY_ANGLE, BY_SENSOR, FIXED, THROTTLE
 from flow_estimator.estimation.turn_filter import TurnFilter
 from flow_estimator.fitting.types import Floats
+from flow_estimator.maneuvers.block_cutter import LONGEST
 from flow_estimator.samples.arrays import Samples
 from flow_estimator.samples.measurements import Sample, or_zero
 
-_PAUSE = 30.0  # s: a vehicle that was last under way longer ago than this has stopped
+_PAUSE = LONGEST + 10.0  # s: a vehicle that was last under way longer ago than this has stopped
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class DeadReckoner:
         else:
             self._model.memory.last = replace(last, end=max(since, last.end))
         levels = bank.weights() @ bank.levels
+        levels[THROTTLE] *= turns.model.priors.throttle_ahead**2
         self._bank = Bank(levels[None], bank.weighting, mean[None], covariance[None], np.zeros(1))
 
     def add(self, block: Block) -> Reckoning:

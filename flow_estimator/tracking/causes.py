@@ -43,6 +43,7 @@ def of_turns(turns: TurnFilter, vehicle: Evidence, after_maneuver: bool) -> froz
     may_be_new = after_maneuver or not turns.is_confirmed or NO_SIGN in before
     may_be_unfelt = turns.has_started and may_be_new and vehicle.type != "marine"
     standing[NO_SIGN] = may_be_unfelt and ground.shows_no_flow(turns)
+    standing[SAIL] = turns.model.memory.tacks.loss > 0
     posterior, settings = turns.posterior, turns.settings
     if after_maneuver and posterior is not None and settings.method == "xypsi":
         # A hypothesis is warned of from a chance of a half, until that falls below a quarter.
@@ -58,7 +59,6 @@ def of_turns(turns: TurnFilter, vehicle: Evidence, after_maneuver: bool) -> froz
         terms = turns.terms()
         if terms["speed_loss"] + 2 * terms["speed_loss_sigma"] > 0.15:
             standing[hypotheses.UNEVEN_SPEED] = False  # a ship is slow to regain so much speed
-        standing[SAIL] = turns.model.is_under_sail
         # A forgotten declination is under 20° where most vehicles work.
         offset = abs(terms["heading_offset_deg"] - settings.calibration.heading_offset_deg)
         standing[MOUNTING] = offset - 2 * terms["heading_offset_sigma_deg"] > 20.0

@@ -165,6 +165,18 @@ def test_a_yacht_that_sails_round_a_course_is_named_and_given_room():
     assert share_held(flows[len(flows) // 3 :]) > 0.9
 
 
+def test_a_ship_that_slows_in_every_corner_is_not_taken_for_a_yacht():
+    ship = Hull(6.0, 1.5, sideslip_deg=12.0, speed_loss=0.35, speed_time=40.0)
+    flows, live = published(fly(*turns(90, 90, 90, 90, -120, 70, 365, leg=200), hull=ship, rate=1))
+    assert not live.notices.warnings
+    assert share_held(flows[len(flows) // 3 :]) > 0.9
+
+
+def test_a_throttle_that_is_cut_in_one_corner_is_no_tack():
+    legs = [*turns(*[90] * 5, leg=80), straight(1, 0.7), turn(90), straight(200, 0.7)]
+    assert "under_sail" not in codes(run(fly(*legs, hull=Hull(2.7, 9.0))).warnings)
+
+
 def test_a_velocity_sensor_that_is_45_degrees_off_the_bow_is_named():
     samples = fly(*turns(370, -180), **REAL)
     result = run(with_velocity(s, velocity(s) * cmath.exp(0.25j * math.pi)) for s in samples)

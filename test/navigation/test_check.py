@@ -42,12 +42,12 @@ def test_where_plain_dead_reckoning_does_as_well_it_says_so():
 
 def test_an_error_bar_that_keeps_failing_is_warned_of():
     def jerked(sample):
-        """Each minute brings a change of velocity that is larger than any before."""
-        minute = max(sample.time // 60 - 6, 0)
-        return with_velocity(sample, velocity(sample) + 0.02 * (1.8**minute - 1) * 1j**minute)
+        """Each trial brings a change of velocity that is larger than any before."""
+        count = max(sample.time // 90 - 4, 0)
+        return with_velocity(sample, velocity(sample) + 0.02 * (2.5**count - 1) * 1j**count)
 
-    assert "error_bar_failing" in codes(checked(map(jerked, SURVEY[:800])).warnings)
-    assert "error_bar_failing" not in codes(checked(SURVEY[:800]).warnings)
+    assert "error_bar_failing" in codes(checked(map(jerked, SURVEY[:900])).warnings)
+    assert "error_bar_failing" not in codes(checked(SURVEY[:900]).warnings)
 
 
 def test_the_command_and_the_report_carry_it(tmp_path, capsys):

@@ -47,7 +47,7 @@ def test_after_an_hour_unseen_a_leg_does_not_make_the_ellipse_small_and_wrong():
     changed = FLOW + cmath.rect(0.2, before[-1].yaw)  # along the track, where a leg cannot see it
     after = fly(*turns(30, leg=1), straight(400), **REAL, flow=changed, rate=1.0)[15:]
     flows, _ = published(before + later(after, before[-1].time + 3600))
-    assert share_held([flow for flow in flows if flow.time > 3600], changed) > 0.85
+    assert share_held([flow for flow in flows if flow.time > 3600], changed) > 0.9
 
 
 def test_hours_on_one_leg_in_a_tide_along_the_track_are_held():
@@ -61,9 +61,9 @@ def test_hours_on_one_leg_in_a_tide_along_the_track_are_held():
     assert share_held(filter(None, flows), tide) > 0.9
 
 
-@pytest.mark.parametrize("change", [change_height(-8, 10), straight(400, throttle=1.6)])
+@pytest.mark.parametrize("change", [change_height(-8, 10), straight(900, throttle=1.6)])
 def test_a_rerun_keeps_what_turns_showed_before_its_kept_blocks(change, monkeypatch):
-    monkeypatch.setattr(turn_filter, "_KEPT", 15)
+    monkeypatch.setattr(turn_filter, "_KEPT", 7)
     instruments = Instruments(height_noise=0.1)
     samples = fly(
         *turns(370), straight(800), change, straight(40, 1.3), instruments=instruments, rate=1.0
@@ -96,7 +96,7 @@ def test_a_slow_part_and_a_fast_part_each_have_their_own_hindsight():
     )
     result = replay.run(slow + later(fast, slow[-1].time + 1), smooth=True)
     flows, covariances = result.smoothed_at(np.array([150.0, 450.0]))
-    assert flows == pytest.approx([0.3j, 0.3j], abs=0.08)
+    assert flows == pytest.approx([0.3j, 0.3j], abs=0.06)
     assert (np.sqrt(covariances[:, 0, 0]) / [0.6, 3.0]).max() < 0.03  # of each part's own speed
 
 
