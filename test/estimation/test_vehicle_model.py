@@ -44,7 +44,7 @@ def test_turned_off_it_leaves_exactly_the_papers_fit_and_the_curvature_is_the_sa
 def test_a_slipping_hull_fools_the_papers_fit_on_a_half_turn_and_not_the_model():
     samples = fly(*turns(180), hull=Hull(sideslip_deg=14.0, speed_loss=0.05))
     assert error(run(samples, vehicle_model=False).estimates[0].flow) > 0.15
-    assert error(run(samples).estimates[0].flow) < 0.065
+    assert error(run(samples).estimates[0].flow) < 0.03
 
 
 def test_a_magnetic_heading_on_a_half_turn_gives_the_flow_and_the_offset():
@@ -139,7 +139,7 @@ def test_a_speed_that_swings_through_a_u_turn_widens_the_ellipse():
         for phase in (0.0, 1.5, 3.0, 4.5)
     ]
     assert sum(map(holds, flows)) >= 11
-    assert min(map(sigma, flows)) > 3 * sigma(run(samples).estimates[0].flow)
+    assert min(map(sigma, flows)) > 4 * sigma(run(samples).estimates[0].flow)
 
 
 @pytest.mark.parametrize("method", ["vpsi", "circle", "quadratic"])

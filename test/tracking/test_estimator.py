@@ -96,8 +96,8 @@ def test_on_a_long_leg_the_flow_stays_its_ellipse_grows_and_it_goes_stale():
     fresh = live.flow()
     assert live.status().state == "tracking"
     old = live.feed(s for s in samples if s.time >= 200).flow()
-    assert error(old, fresh.vector) < 0.025  # the throttle is not taken for a flow
-    assert sigma(old) > 1.5 * sigma(fresh)
+    assert error(old, fresh.vector) < 0.02  # the throttle is not taken for a flow
+    assert sigma(old) > 1.8 * sigma(fresh)
     assert sigma(live.flow(old.time + 1200)) > 3 * sigma(fresh)  # with no samples
     assert live.status().state == "stale"
 
@@ -119,7 +119,7 @@ def test_the_ellipse_also_grows_with_distance_alone():
         Live(tracking__drift_per_hour=0.0, tracking__drift_per_km=drift).feed(samples).flow()
         for drift in (0.0, 0.05)
     )
-    assert sigma(far) > 4 * sigma(near)
+    assert sigma(far) > 5 * sigma(near)
 
 
 def test_there_is_no_flow_before_a_turn_and_the_status_says_what_is_awaited():

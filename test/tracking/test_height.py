@@ -30,7 +30,7 @@ def test_a_pitch_up_in_a_turn_makes_no_false_flow_whatever_shows_it(known):
 
 def test_a_helix_is_as_good_as_a_level_orbit():
     legs = [straight(60), sloped(-20, turn(720)), sloped(20, turn(720)), straight(60)]
-    assert error(run(fly(*legs, instruments=HEIGHTS)).flow) < 0.008 * 1.5
+    assert error(run(fly(*legs, instruments=HEIGHTS)).flow) < 0.007 * 1.5
 
 
 def test_heave_and_a_noisy_barometer_do_not_make_a_level_run_worse():

@@ -176,7 +176,7 @@ def test_a_climb_into_a_headwind_as_fast_as_the_wing_is_held_or_silent():
         )
     )
     flows, _ = published(record.sample for record in records)
-    assert share_held(flows, {record.sample.time: record.flow for record in records}.get) > 0.85
+    assert share_held(flows, {record.sample.time: record.flow for record in records}.get) > 0.9
 
 
 def test_a_boat_that_keeps_station_holds_or_is_silent():
