@@ -56,7 +56,9 @@ def test_a_long_track_is_thinned_evenly():
 
 
 @pytest.mark.missions
-def test_memory_grows_only_by_the_results(tmp_path):
+def test_memory_grows_only_by_the_results(tmp_path, monkeypatch):
+    monkeypatch.setattr("flow_estimator.estimation.turn_filter._KEPT", 50)
+
     def peak(orbits):
         log = tmp_path / "log.csv"
         log.write_text(plain_csv(seconds=120 * orbits + 5, rate=4))
