@@ -155,8 +155,7 @@ class TurnModel:
         flow *= memory.along.conjugate()
 
         if last and speed < self.priors.fastest_boat and not memory.is_guessing:
-            roughness = last.levels[level.ROUGHNESS]
-            memory.tacks.add(block, abs(through), self.point.turn_rate, roughness)
+            memory.tacks.add(block, abs(through), self.point.turn_rate, last.levels)
 
         # A blind measurement is taken over the ground, where it has no second harmonic.
         by_speed = math.hypot(through.real, block.climb / speed) + flow.real
