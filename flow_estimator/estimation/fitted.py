@@ -43,7 +43,6 @@ class Fitted:
     # The hull and the compass.
     sideslip: float = 0.0066  # rad. Each term of the slip in a usual turn
     speed_loss: float = 0.016  # speed. Each term of the speed that such a turn costs
-    hull_mean: float = 0.69  # sigmas. The mean of those terms: a hull slips outward, and slows
     hull_misfit: float = 0.38  # share. Of the slip, which its terms miss on each heading
     climb_loss: float = 0.17  # share. Of the climb rate, which the speed loses
     offset: float = 0.089  # rad. An uncalibrated compass's offset

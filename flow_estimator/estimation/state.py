@@ -16,7 +16,7 @@ from flow_estimator.fitting.types import Floats
 
 # The bank is every pair of a vehicle's noise levels and a flow's. The vehicle's show far more
 # clearly in the likelihood, so otherwise the flow's would be whatever came with the best of them.
-_VEHICLES, _RESTLESSNESS = 23, np.array([-1.0, 0.5, 2.0])  # the last in sigmas
+_VEHICLES, _RESTLESSNESS = 23, np.array([-1.0, 0.8, 2.6])  # the last in sigmas
 LAGS = np.array([0.02, 0.08, 0.3, 1.0])  # of slip and speed behind the yaw rate, in half turns
 WAVES = np.array([1.0, 2.5])  # of the flow's profile, in one `Priors.layer_height`
 
