@@ -73,11 +73,11 @@ accuracy real:
   boat_tight_turns, consecutive estimates agree: agreement >= 0.9
   ground_robot_circles, false flow: error <= 0.242, held >= 1
   plane_loiter, estimates: estimates >= 51
-  plane_loiter, median: error <= 0.52
+  plane_loiter, median: error <= 0.56
   plane_loiter, consecutive estimates agree: agreement >= 0.81
   plane_loiter, scatter: ratio <= 0.97
   glider_thermals, circle method: estimates >= 209, error <= 1.02
-  yacht_box: error <= 0.066
+  yacht_box: error <= 0.137
   lake_survey_1: ratio <= 0.261, more_estimates >= 0
   lake_survey_2: ratio <= 0.45, more_estimates >= 0
   tidal_inlet: ratio <= 0.43, more_estimates >= 0

@@ -38,7 +38,7 @@ def errors(track, noise=1.0, compass_noise=1.0, seeds=SEEDS):
 def test_there_is_no_bias_at_any_noise(track, noise, compass_noise):
     misses, _ = errors(TRACKS[track], noise, compass_noise)
     standard_error = rms(misses - misses.mean()) / math.sqrt(len(misses) - 1)
-    assert abs(misses.mean()) < max(2.5 * standard_error, 0.002)
+    assert abs(misses.mean()) < max(2.5 * standard_error, 0.001)
 
 
 def test_a_longer_survey_is_no_worse():

@@ -38,8 +38,8 @@ def test_a_change_of_the_flow_on_a_leg_is_followed_though_the_throttle_wanders(d
         return FLOW + 0.15 * 1.5 * direction * min(max((time - 550) / 120, 0.0), 1.0)
 
     flows, live = published(mission(flow))
-    assert max(error(f, flow(f.time)) for f in flows if f.time > 800) < 0.047 * 1.5
-    assert share_held(flows, flow) > 0.85
+    assert max(error(f, flow(f.time)) for f in flows if f.time > 800) < 0.04 * 1.5
+    assert share_held(flows, flow) > 0.8
     assert "speed sensor" in live.status().message
     assert not live.notices.warnings
 

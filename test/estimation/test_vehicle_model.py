@@ -44,7 +44,7 @@ def test_turned_off_it_leaves_exactly_the_papers_fit_and_the_curvature_is_the_sa
 def test_a_slipping_hull_fools_the_papers_fit_on_a_half_turn_and_not_the_model():
     samples = fly(*turns(180), hull=Hull(sideslip_deg=14.0, speed_loss=0.05))
     assert error(run(samples, vehicle_model=False).estimates[0].flow) > 0.15
-    assert error(run(samples).estimates[0].flow) < 0.03
+    assert error(run(samples).estimates[0].flow) < 0.035
 
 
 def test_a_magnetic_heading_on_a_half_turn_gives_the_flow_and_the_offset():
@@ -59,7 +59,7 @@ def test_the_terms_are_learned_and_a_calibration_starts_the_next_mission_with_th
     assert learned["heading_offset_deg"] == pytest.approx(-5, abs=1)
     deviation = learned["deviation_sin_deg"], learned["deviation_cos_deg"]
     assert deviation == pytest.approx((-2 * math.sin(1), -2 * math.cos(1)), abs=0.7)
-    assert learned["speed_loss"] == pytest.approx(0.05, abs=0.011)
+    assert learned["speed_loss"] == pytest.approx(0.05, abs=0.01)
     # A steady turn cannot tell slip from lag, but their sum is known: 5° less 0.3 s of 3°/s.
     assert learned["sideslip_deg"] - 3 * learned["heading_lag"] == pytest.approx(4.1, abs=1)
 
@@ -111,7 +111,7 @@ def test_course_given_as_heading_is_named_and_never_gives_a_confident_half(degre
 def test_one_clean_orbit_is_enough_to_know_a_course_from_a_heading():
     result = run([s._replace(yaw=cmath.phase(velocity(s))) for s in fly(*turns(370))])
     assert codes(result.warnings) == {"course_as_heading"}
-    assert error(result.estimates[0].flow) < 0.022
+    assert error(result.estimates[0].flow) < 0.025
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -80,7 +80,7 @@ def test_a_steep_dive_shortens_the_track_and_widens_the_error_bar():
     for leg in (change_height(-100, 40), straight(104)):
         samples = fly(*LEARNED, straight(20), leg, hull=REAL["hull"], instruments=instruments)
         live = Live().feed(blind(samples))
-        assert miss_of(live, samples[-1])[0] < 13  # the dive makes the track 36 m shorter
+        assert miss_of(live, samples[-1])[0] < 12  # the dive makes the track 36 m shorter
         found.append(live.dead_reckoning())
     dive, level = (semi_axis(each.position_covariance) for each in found)
     assert dive > 2 * level

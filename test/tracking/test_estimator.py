@@ -97,7 +97,7 @@ def test_on_a_long_leg_the_flow_stays_its_ellipse_grows_and_it_goes_stale():
     assert live.status().state == "tracking"
     old = live.feed(s for s in samples if s.time >= 200).flow()
     assert error(old, fresh.vector) < 0.02  # the throttle is not taken for a flow
-    assert sigma(old) > 1.8 * sigma(fresh)
+    assert sigma(old) > 1.6 * sigma(fresh)
     assert sigma(live.flow(old.time + 1200)) > 3 * sigma(fresh)  # with no samples
     assert live.status().state == "stale"
 

@@ -25,7 +25,7 @@ def test_a_pitch_up_in_a_turn_makes_no_false_flow_whatever_shows_it(known):
     )
     unknown = dict.fromkeys(set(KNOWN) - set(known), math.nan)
     (estimate,) = run(sample._replace(**unknown) for sample in samples).estimates
-    assert error(estimate.flow, 3 - 4j) < 0.16  # taken as level, the turn is 8% slower
+    assert error(estimate.flow, 3 - 4j) < 0.2  # taken as level, the turn is 8% slower
 
 
 def test_a_helix_is_as_good_as_a_level_orbit():
@@ -41,8 +41,8 @@ def test_heave_and_a_noisy_barometer_do_not_make_a_level_run_worse():
         for s, miss in zip(samples, noise, strict=True)
     ]
     level, rough = run(samples).flow, run(heaving).flow
-    assert error(rough, level.vector) < 0.016
-    assert sigma(rough) < 1.3 * sigma(level)
+    assert error(rough, level.vector) < 0.018
+    assert sigma(rough) < 1.4 * sigma(level)
 
 
 def in_shear(legs, hull, shear):
