@@ -46,9 +46,9 @@ def of_turns(turns: TurnFilter, vehicle: Evidence, after_maneuver: bool) -> froz
     standing[SAIL] = turns.model.memory.tacks.loss > 0
     posterior, settings = turns.posterior, turns.settings
     if after_maneuver and posterior is not None and settings.method == "xypsi":
-        # A hypothesis is warned of from a chance of a half, until that falls below a quarter.
+        # A hypothesis is warned of from a chance of a half, until that falls below a tenth.
         for code, chance in posterior.chances.items():
-            standing.setdefault(code, chance > (0.25 if code in before else 0.5))
+            standing.setdefault(code, chance > (0.1 if code in before else 0.5))
         hold, course = hypotheses.GROUND_SPEED_HOLD, hypotheses.COURSE_AS_HEADING
         if abs(posterior.vector) < 0.03 * turns.speed:  # in so weak a flow neither matters
             standing[hold] = standing[course] = False
