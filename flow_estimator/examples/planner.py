@@ -130,7 +130,8 @@ class ExamplePlanner(PlannerNode):
         others = [[self.goal], [middle + aside, self.goal], [middle - aside, self.goal]]
         routes = [self.route, *(route for route in others if route != self.route)]
         durations = [self.predict([here, *route], now).duration for route in routes]
-        times = [(duration.value + duration.high) / 2 for duration in durations]
+        # A slowest time can be infinite. Capped, such routes can still be compared.
+        times = [(each.value + min(each.high, 3 * each.value)) / 2 for each in durations]
         if min(times) < WORTHWHILE * times[0]:
             self.route, self.is_logged = routes[times.index(min(times))], False
 
